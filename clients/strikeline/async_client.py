@@ -1,0 +1,118 @@
+"""The asyncio client of a member."""
+
+from collections.abc import AsyncIterator, Iterable
+from contextlib import suppress
+from typing import Any, Self
+
+from strikeline import lookups
+from strikeline.connection import CLOSING_TIMEOUT_S, DEFAULT_TIMEOUT_S, BaseConnection
+from strikeline.core.tracking import OrderState, Pending
+from strikeline.core.trader import MAX_UNANSWERED
+from strikeline.errors import Overloaded, StrikelineError
+from strikeline.feed import AsyncFeed, subscribe
+from strikeline.handles import AsyncOrder, AsyncRequest
+from strikeline.stations import Address, TraderStation
+from strikeline.trading import Trading
+from strikeline.waiting import AsyncWaiter
+from strikeline_protocol import codes
+from strikeline_protocol.events import Report
+from strikeline_protocol.packing import Row
+from strikeline_protocol.queries import ClassInfo, SeriesInfo, Snapshot
+
+
+class AsyncClient(BaseConnection, Trading[AsyncOrder, AsyncRequest]):
+    """`Client` for asyncio: make it inside a running loop, as `async with AsyncClient(...) as client`.
+
+    A request is sent whether or not it is awaited, and all that are made between two awaits leave as one batch.
+    """
+
+    _waiter: AsyncWaiter
+
+    def __init__(
+        self,
+        address: Address,
+        member: str,
+        *,
+        capacity: codes.Capacity = "customer",
+        timeout: float = DEFAULT_TIMEOUT_S,
+    ) -> None:
+        Trading.__init__(self, capacity)
+        BaseConnection.__init__(self, TraderStation(address, member, codes.MEMBER))
+        self._feeds: list[AsyncFeed] = []
+        try:
+            self._waiter = AsyncWaiter(self._station, timeout)
+        except RuntimeError:
+            self._station.close()
+            raise StrikelineError("make an AsyncClient inside a running event loop, or use Client") from None
+
+    async def __aenter__(self) -> Self:
+        try:
+            await self._waiter.run(self._until_logged_in())
+        except BaseException:
+            self._waiter.close()
+            raise
+        return self
+
+    async def __aexit__(self, *exception: object) -> None:
+        await self.close()
+
+    def orders(self) -> list[AsyncOrder]:
+        return [AsyncOrder(state, self._waiter, self) for state in self._trader.open_orders()]
+
+    async def drain(self, timeout: float | None = None) -> None:
+        await self._waiter.run(self._until_answered(), timeout)
+
+    async def next_event(self, timeout: float | None = None) -> Report:
+        return await self._waiter.run(self._until_event(), timeout)
+
+    async def events(self, timeout: float = 0) -> AsyncIterator[Report]:
+        while await self._waiter.wait(self._has_event, timeout):
+            if (event := self._take_event()) is not None:
+                yield event
+
+    async def classes(self, *, timeout: float | None = None) -> list[ClassInfo]:
+        return await self._waiter.run(lookups.classes(self._station), timeout)
+
+    async def series(self, underlying: str | None = None, *, timeout: float | None = None) -> list[SeriesInfo]:
+        return await self._waiter.run(lookups.series(self._station, underlying), timeout)
+
+    async def series_info(self, series: str, *, timeout: float | None = None) -> SeriesInfo:
+        return await self._waiter.run(lookups.series_info(self._station, series), timeout)
+
+    async def book(self, series: str, *, timeout: float | None = None) -> Snapshot:
+        return await self._waiter.run(lookups.book(self._station, series), timeout)
+
+    async def status(self, *, timeout: float | None = None) -> dict[str, Any]:
+        return await self._waiter.run(lookups.status(self._station), timeout)
+
+    async def feed(
+        self, *subjects: str, feeds: Iterable[codes.Feed] | None = None, timeout: float | None = None
+    ) -> AsyncFeed:
+        station, expected = await self._waiter.run(subscribe(self._station, subjects, feeds), timeout)
+        waiter = AsyncWaiter(station, self._waiter.timeout)
+        feed = AsyncFeed(station, waiter)
+        self._feeds.append(feed)
+        return await waiter.run(feed._until_loaded(expected), timeout)
+
+    async def close(self) -> None:
+        with suppress(StrikelineError):
+            await self.drain(CLOSING_TIMEOUT_S)
+        for feed in self._feeds:
+            feed.close()
+        self._waiter.close()
+
+    def _submit(self, messages: list[Row], pending: Pending) -> AsyncRequest:
+        self._send(messages, pending)
+        return AsyncRequest(pending, self._waiter)
+
+    def _submit_order(self, message: Row, state: OrderState) -> AsyncOrder:
+        self._send([message], state)
+        return AsyncOrder(state, self._waiter, self)
+
+    def _send(self, messages: list[Row], pending: Pending) -> None:
+        if self._trader.unanswered >= MAX_UNANSWERED:
+            text = f"{MAX_UNANSWERED:,} requests are unanswered; `await client.drain()` before sending more"
+            pending.reject(None, "overloaded", text)
+            raise Overloaded(text)
+        self._queue(messages, pending)
+        self._waiter.refresh()

@@ -1,0 +1,38 @@
+"""The blocking client of a member."""
+
+from strikeline.connection import DEFAULT_TIMEOUT_S, Connection
+from strikeline.core.tracking import OrderState
+from strikeline.handles import Order, Request
+from strikeline.stations import Address
+from strikeline.trading import Trading
+from strikeline_protocol import codes
+from strikeline_protocol.packing import Row
+
+
+class Client(Connection, Trading[Order, Request]):
+    """Logs in at a URL, or at a local cluster's data directory.
+
+    Outside a `batch`, each request waits for its answer, and raises `RequestRejected` if it is refused. `capacity` is
+    the default for orders, and `timeout` the default, in seconds, for every wait.
+    """
+
+    def __init__(
+        self,
+        address: Address,
+        member: str,
+        *,
+        capacity: codes.Capacity = "customer",
+        timeout: float = DEFAULT_TIMEOUT_S,
+    ) -> None:
+        Trading.__init__(self, capacity)
+        Connection.__init__(self, address, member, codes.MEMBER, timeout)
+
+    def orders(self) -> list[Order]:
+        """The orders made through this client that are still live."""
+        self._waiter.refresh()
+        return [Order(state, self._waiter, self) for state in self._trader.open_orders()]
+
+    def _submit_order(self, message: Row, state: OrderState) -> Order:
+        order = Order(state, self._waiter, self)
+        self._send([message], state, order)
+        return order

@@ -1,0 +1,179 @@
+"""What every logged-in connection can do, whatever its role: read its reports, ask questions and read the feeds."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any, Self
+
+from strikeline import lookups
+from strikeline.core.tracking import Pending
+from strikeline.core.trader import MAX_UNANSWERED
+from strikeline.errors import StrikelineError
+from strikeline.feed import Feed, subscribe
+from strikeline.handles import Request
+from strikeline.stations import Address, TraderStation
+from strikeline.waiting import BlockingWaiter, Steps, Until, Waiter
+from strikeline_protocol.codes import Feed as FeedName
+from strikeline_protocol.decoding import decode_report
+from strikeline_protocol.events import Report
+from strikeline_protocol.packing import Row
+from strikeline_protocol.queries import ClassInfo, SeriesInfo, Snapshot
+
+DEFAULT_TIMEOUT_S = 5.0
+# On closing, how long requests that are still unanswered get.
+CLOSING_TIMEOUT_S = 1.0
+
+
+class BaseConnection:
+    _waiter: Waiter
+
+    def __init__(self, station: TraderStation) -> None:
+        self._station = station
+        self._trader = station.trader
+
+    @property
+    def member(self) -> str:
+        return self._trader.session.member
+
+    @property
+    def timeout(self) -> float:
+        """The default for every wait, in seconds."""
+        return self._waiter.timeout
+
+    @timeout.setter
+    def timeout(self, seconds: float) -> None:
+        self._waiter.timeout = seconds
+
+    @property
+    def unanswered(self) -> int:
+        """How many requests await their answer."""
+        return self._trader.unanswered
+
+    def _until_logged_in(self) -> Steps[None]:
+        yield Until(lambda: self._trader.session.logged_in, "the login")
+
+    def _until_answered(self) -> Steps[None]:
+        yield Until(lambda: not self._trader.unanswered, "the answers; the requests may still take effect")
+
+    def _queue(self, messages: list[Row], pending: Pending) -> None:
+        if self._trader.session.ended is not None:
+            raise self._trader.session.ended
+        for message in messages:
+            self._trader.submit(message, pending)
+
+    def _has_event(self) -> bool:
+        return bool(self._trader.inbox.items)
+
+    def _take_event(self) -> Report | None:
+        """None if there is none, or it is of a type that this release does not know."""
+        item = self._trader.inbox.take()
+        return None if item is None else decode_report(*item)
+
+    def _until_event(self) -> Steps[Report]:
+        while (event := self._take_event()) is None:
+            yield Until(self._has_event, "a report")
+        return event
+
+
+class Connection(BaseConnection):
+    """The blocking kind. It belongs to one thread, and does its work inside the calls made on it."""
+
+    _waiter: BlockingWaiter
+
+    def __init__(self, address: Address, member: str, role: int, timeout: float, drop_copy: bool = False) -> None:
+        BaseConnection.__init__(self, TraderStation(address, member, role, drop_copy))
+        self._waiter = BlockingWaiter(self._station, timeout)
+        self._batches = 0
+        self._feeds: list[Feed] = []
+        try:
+            self._waiter.run(self._until_logged_in())
+        except BaseException:
+            self._station.close()
+            raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    @contextmanager
+    def batch(self, *, wait: bool = True) -> Iterator[None]:
+        """Send the block's requests together at its end, and wait for their answers unless `wait` is false.
+
+        Inside it a request returns at once, and a rejection is left on the request instead of being raised.
+        Reading an order's state, or any wait, sends what has gathered so far.
+        """
+        self._batches += 1
+        try:
+            yield
+        finally:
+            self._batches -= 1
+            if not self._batches:
+                self._waiter.refresh()
+        if wait and not self._batches:
+            self.drain()
+
+    def drain(self, timeout: float | None = None) -> None:
+        """Wait until every request is answered."""
+        self._waiter.run(self._until_answered(), timeout)
+
+    def next_event(self, timeout: float | None = None) -> Report:
+        """The member's next report, from any of its sessions."""
+        return self._waiter.run(self._until_event(), timeout)
+
+    def events(self, timeout: float = 0) -> Iterator[Report]:
+        """Each report as it comes, until none has for `timeout` seconds."""
+        while self._waiter.wait(self._has_event, timeout):
+            if (event := self._take_event()) is not None:
+                yield event
+
+    def classes(self, *, timeout: float | None = None) -> list[ClassInfo]:
+        return self._waiter.run(lookups.classes(self._station), timeout)
+
+    def series(self, underlying: str | None = None, *, timeout: float | None = None) -> list[SeriesInfo]:
+        """The series of one class, or of all."""
+        return self._waiter.run(lookups.series(self._station, underlying), timeout)
+
+    def series_info(self, series: str, *, timeout: float | None = None) -> SeriesInfo:
+        """One series' state and ticks."""
+        return self._waiter.run(lookups.series_info(self._station, series), timeout)
+
+    def book(self, series: str, *, timeout: float | None = None) -> Snapshot:
+        """One series' displayed book, as of now."""
+        return self._waiter.run(lookups.book(self._station, series), timeout)
+
+    def status(self, *, timeout: float | None = None) -> dict[str, Any]:
+        """What `strikeline status --json` prints."""
+        return self._waiter.run(lookups.status(self._station), timeout)
+
+    def feed(self, *subjects: str, feeds: Iterable[FeedName] | None = None, timeout: float | None = None) -> Feed:
+        """Follow underlyings and series, or with none, everything. Returns once the books are loaded."""
+        station, expected = self._waiter.run(subscribe(self._station, subjects, feeds), timeout)
+        waiter = BlockingWaiter(station, self._waiter.timeout)
+        feed = Feed(station, waiter)
+        self._feeds.append(feed)
+        return waiter.run(feed._until_loaded(expected), timeout)
+
+    def close(self) -> None:
+        """Log out, and close this connection's feeds. Resting orders stay."""
+        with suppress(StrikelineError):
+            self.drain(CLOSING_TIMEOUT_S)
+        for feed in self._feeds:
+            feed.close()
+        self._station.close()
+
+    def _submit(self, messages: list[Row], pending: Pending) -> Request:
+        request = Request(pending, self._waiter)
+        self._send(messages, pending, request)
+        return request
+
+    def _send(self, messages: list[Row], pending: Pending, request: Request) -> None:
+        if self._trader.unanswered >= MAX_UNANSWERED:
+            self._waiter.run(self._until_there_is_room())
+        self._queue(messages, pending)
+        if not self._batches:
+            request.wait()
+
+    def _until_there_is_room(self) -> Steps[None]:
+        what = f"some of {MAX_UNANSWERED:,} requests to be answered; this one was not sent"
+        yield Until(lambda: self._trader.unanswered < MAX_UNANSWERED // 2, what)

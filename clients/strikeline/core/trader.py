@@ -1,0 +1,142 @@
+"""Requests and their answers, over one session."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from strikeline.core.framing import REQUESTS_PER_FRAME, Outgoing, group
+from strikeline.core.inbox import Inbox
+from strikeline.core.queries import Query
+from strikeline.core.session import Session
+from strikeline.core.tracking import LIVE, OrderState, Pending, apply_report
+from strikeline_protocol import codes, frames, queries
+from strikeline_protocol.keys import ANY_SHARD, Keys
+from strikeline_protocol.limits import MAX_FRAME_BYTES
+from strikeline_protocol.packing import Row, pack
+
+MAX_UNANSWERED: Final = 100_000
+
+
+class SentFrame:
+    def __init__(self, requests: list[Pending | None]) -> None:
+        self.requests = requests
+        self.unanswered = len(requests)
+
+
+class Trader:
+    """Reports wait in `inbox` as (member, partition, time_ns, event)."""
+
+    def __init__(self, member: str, role: int, session_name: str, drop_copy: bool) -> None:
+        self.session = Session(member, role, session_name, drop_copy, self._take_blocks)
+        self.inbox = Inbox()
+        self.keys = Keys()
+        self.unanswered = 0
+        self._queued: list[Outgoing] = []
+        self._sent: dict[int, SentFrame] = {}
+        self._live: dict[str, dict[str, OrderState]] = {}
+        self._keys_query: Query | None = None
+        self._queued_when_asked = 0
+
+    def submit(self, message: Row, pending: Pending) -> None:
+        pending.unanswered += 1
+        self.unanswered += 1
+        self._queued.append(Outgoing(ANY_SHARD, message, pending))
+
+    def flush(self) -> None:
+        """Frame what is queued. A request that names an unknown class waits, with all behind it, for the listings."""
+        if not self._queued or not self.session.number:
+            return
+        settled = 0
+        if self._keys_query is not None:
+            rows = self._keys_query.rows
+            if rows is None:
+                return
+            for row in rows:
+                self.keys.learn(row[0], row[1], row[2])
+            self._keys_query = None
+            settled = self._queued_when_asked
+        ready: list[Outgoing] = []
+        taken = 0
+        for request in self._queued:
+            if not self._address(request, taken < settled, ready):
+                self._keys_query = self.session.queries.ask(queries.KEYS, ANY_SHARD, "")
+                self._queued_when_asked = len(self._queued) - taken
+                break
+            taken += 1
+        self._queued = self._queued[taken:]
+        for start in range(0, len(ready), REQUESTS_PER_FRAME):
+            self._send(ready[start : start + REQUESTS_PER_FRAME])
+
+    def open_orders(self) -> list[OrderState]:
+        return [order for orders in self._live.values() for order in orders.values()]
+
+    def _address(self, request: Outgoing, even_if_unlisted: bool, ready: list[Outgoing]) -> bool:
+        message = request.message
+        key = None if message[0] == codes.BULK_QUOTE else self.keys.of_request(message)
+        if key is not None:
+            request.key = key
+            ready.append(request)
+            return True
+        if not even_if_unlisted and not self.keys.covers(message):
+            return False
+        parts = self.keys.split(message)
+        request.pending.unanswered += len(parts) - 1
+        self.unanswered += len(parts) - 1
+        ready.extend([Outgoing(key, part, request.pending) for key, part in parts])
+        return True
+
+    def _send(self, requests: list[Outgoing]) -> None:
+        sections, numbered = group(requests)
+        number = self.session.last_frame + 1
+        frame = pack((frames.REQUESTS, number, sections))
+        if len(frame) <= MAX_FRAME_BYTES:
+            self._sent[number] = SentFrame(numbered)
+            self.session.send_frame(frame)
+        elif len(requests) > 1:
+            self._send(requests[: len(requests) // 2])
+            self._send(requests[len(requests) // 2 :])
+        else:
+            text = f"a request of {len(frame):,} bytes is above the limit of {MAX_FRAME_BYTES:,}; send it in parts"
+            requests[0].pending.reject(None, "too_large", text)
+            self._count_answer(requests[0].pending)
+
+    def _take_blocks(self, member: str, blocks: Row) -> None:
+        for block in blocks:
+            partition: str = block[0]
+            time_ns: object = block[1]
+            events: Row = block[5]
+            if member == self.session.member:
+                self._track(block)
+            for event in events:
+                self.inbox.put((member, partition, time_ns, event))
+
+    def _track(self, block: Row) -> None:
+        live = self._live.get(block[0])
+        if live is None:
+            live = self._live[block[0]] = {}
+        frame = self._sent.get(block[3]) if block[2] == self.session.number else None
+        first_sequence: int = block[4]
+        events: Row = block[5]
+        answered: Pending | None = None
+        for event in events:
+            if frame is not None:
+                sequence: int = event[1]
+                pending = frame.requests[sequence - first_sequence]
+                if pending is not None:
+                    answered = pending
+                    frame.requests[sequence - first_sequence] = None
+                    frame.unanswered -= 1
+                    self._count_answer(pending)
+                    if isinstance(pending, OrderState) and event[0] == codes.ACCEPTED:
+                        pending.state = LIVE
+                        live[pending.id] = pending
+                if answered is not None and event[0] == codes.REJECTED:
+                    answered.reject(event[3], event[5], event[6])
+            apply_report(live, event)
+        if frame is not None and not frame.unanswered:
+            del self._sent[block[3]]
+            self.session.forget_frame(block[3])
+
+    def _count_answer(self, pending: Pending) -> None:
+        pending.unanswered -= 1
+        self.unanswered -= 1

@@ -1,0 +1,130 @@
+"""Feed readers: the public events, and a local copy of each book that repairs itself after a gap."""
+
+from collections.abc import AsyncIterator, Iterable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import ClassVar, Self, cast
+
+from strikeline import lookups
+from strikeline.core.reader import GAP
+from strikeline.errors import InvalidRequest
+from strikeline.stations import FeedStation, Station
+from strikeline.waiting import AsyncWaiter, BlockingWaiter, Steps, Until, Waiter
+from strikeline_protocol.codes import FEEDS
+from strikeline_protocol.codes import Feed as FeedName
+from strikeline_protocol.decoding import decode, decode_feed_event
+from strikeline_protocol.events import FeedEvent
+from strikeline_protocol.queries import Snapshot
+from strikeline_protocol.rejection import quoted
+from strikeline_protocol.topics import class_topic, feed_prefix, series_topic
+
+
+@dataclass(frozen=True, slots=True)
+class Gap:
+    """Events of a feed were missed, for an underlying or a series. The books catch up by themselves."""
+
+    type: ClassVar[str] = "gap"
+
+    feed: FeedName
+    subject: str
+
+
+def subscribe(
+    station: Station, subjects: tuple[str, ...], names: Iterable[FeedName] | None
+) -> Steps[tuple[FeedStation, list[str]]]:
+    """A station on the topics, and the subjects that it should hear of."""
+    wanted = list(dict.fromkeys(FEEDS if names is None else [names] if isinstance(names, str) else names))
+    if not wanted or not all(name in FEEDS for name in wanted):
+        raise InvalidRequest(f"feeds: give one or more of {', '.join(FEEDS)}")
+    feeds = [FEEDS.index(name) for name in wanted]
+    listed = yield from lookups.underlyings(station)
+    topics = [] if subjects else [feed_prefix(feed) for feed in feeds]
+    for subject in subjects:
+        if subject not in listed:
+            yield from lookups.series_info(station, subject)
+        topics += [(class_topic if subject in listed else series_topic)(feed, subject) for feed in feeds]
+    addresses = (yield from lookups.status(station))["feeds"]
+    scheme = station.address.partition(":")[0]
+    address = next((address for address in addresses if address.startswith(scheme)), addresses[0])
+    return FeedStation(station.address, address, topics, len(feeds), station.keys), list(subjects or listed)
+
+
+class BaseFeed:
+    def __init__(self, station: FeedStation, waiter: Waiter) -> None:
+        self._reader = station.reader
+        self._waiter = waiter
+
+    def book(self, series: str) -> Snapshot:
+        """The local copy. Only what the subscribed feeds carry is kept current."""
+        self._waiter.refresh()
+        book = self._reader.books.get(series)
+        if book is None:
+            raise InvalidRequest(f"this reader does not follow {quoted(series)}")
+        return decode(Snapshot, book.snapshot())
+
+    def _until_loaded(self, subjects: list[str]) -> Steps[Self]:
+        for subject in subjects:
+            yield Until(partial(self._reader.has_loaded, subject), f"the feeds of {subject}")
+        return self
+
+    def _has_event(self) -> bool:
+        return bool(self._reader.inbox.items)
+
+    def _take_event(self) -> FeedEvent | Gap | None:
+        """None if there is none, or it is of a type that this release does not know."""
+        event = self._reader.inbox.take()
+        if event is None:
+            return None
+        return Gap(cast(FeedName, FEEDS[event[1]]), event[2]) if event[0] == GAP else decode_feed_event(event)
+
+    def _until_event(self) -> Steps[FeedEvent | Gap]:
+        while (event := self._take_event()) is None:
+            yield Until(self._has_event, "a feed event")
+        return event
+
+
+class Feed(BaseFeed):
+    """From `Client.feed`."""
+
+    _waiter: BlockingWaiter
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def next_event(self, timeout: float | None = None) -> FeedEvent | Gap:
+        return self._waiter.run(self._until_event(), timeout)
+
+    def events(self, timeout: float = 0) -> Iterator[FeedEvent | Gap]:
+        """Each event as it comes, until none has for `timeout` seconds."""
+        while self._waiter.wait(self._has_event, timeout):
+            if (event := self._take_event()) is not None:
+                yield event
+
+    def close(self) -> None:
+        self._waiter.station.close()
+
+
+class AsyncFeed(BaseFeed):
+    """From `AsyncClient.feed`. Its methods are those of `Feed`."""
+
+    _waiter: AsyncWaiter
+
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, *exception: object) -> None:
+        self.close()
+
+    async def next_event(self, timeout: float | None = None) -> FeedEvent | Gap:
+        return await self._waiter.run(self._until_event(), timeout)
+
+    async def events(self, timeout: float = 0) -> AsyncIterator[FeedEvent | Gap]:
+        while await self._waiter.wait(self._has_event, timeout):
+            if (event := self._take_event()) is not None:
+                yield event
+
+    def close(self) -> None:
+        self._waiter.close()

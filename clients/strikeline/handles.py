@@ -1,0 +1,202 @@
+"""Requests and orders that track their own state, in a blocking and an asyncio form."""
+
+from collections.abc import Generator
+from decimal import Decimal
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self, cast
+
+from strikeline.core.tracking import OrderState, Pending
+from strikeline.errors import RequestRejected
+from strikeline.waiting import AsyncWaiter, BlockingWaiter, Steps, Until, Waiter
+from strikeline_protocol.codes import SIDES, Side
+from strikeline_protocol.prices import DOLLAR, to_decimal
+
+if TYPE_CHECKING:
+    from strikeline.async_client import AsyncClient
+    from strikeline.client import Client
+
+Price = str | Decimal | int | float
+OrderStatus = Literal["sent", "live", "filled", "cancelled", "rejected"]
+
+
+class Refusal(NamedTuple):
+    """Why a request, or one row of a bulk quote, was rejected."""
+
+    series: str | None
+    reason: str
+    text: str
+
+
+class BaseRequest:
+    __slots__ = ("_pending", "_waiter")
+
+    def __init__(self, pending: Pending, waiter: Waiter) -> None:
+        self._pending = pending
+        self._waiter = waiter
+
+    @property
+    def answered(self) -> bool:
+        self._waiter.refresh()
+        return not self._pending.unanswered
+
+    @property
+    def rejections(self) -> list[Refusal]:
+        """Empty if it was taken, or is not answered yet. A bulk quote has one for each row that failed."""
+        self._waiter.refresh()
+        return [Refusal(*rejection) for rejection in self._pending.rejections]
+
+    def _until_taken(self) -> Steps[Self]:
+        pending = self._pending
+        yield Until(lambda: not pending.unanswered, "an answer; the request may still take effect", self)
+        if pending.rejections:
+            series, reason, text = pending.rejections[0]
+            more = len(pending.rejections) - 1
+            raise RequestRejected(reason, f"{series}: {text}, and {more} more were rejected" if more else text)
+        return self
+
+
+class BaseOrder(BaseRequest):
+    __slots__ = ("_client",)
+    _pending: OrderState
+
+    def __init__(self, state: OrderState, waiter: Waiter, client: Any) -> None:
+        self._pending = state
+        self._waiter = waiter
+        self._client = client
+
+    def __repr__(self) -> str:
+        state = self._pending
+        at = "at the market" if state.price is None else f"at {to_decimal(state.price)}"
+        return f"<Order {state.id}: {self.side} {state.qty} {state.series} {at}, {state.state}, {state.filled} filled>"
+
+    @property
+    def series(self) -> str:
+        return self._pending.series
+
+    @property
+    def side(self) -> Side:
+        return cast(Side, SIDES[self._pending.side])
+
+    @property
+    def id(self) -> str:
+        """Changes when the order is replaced."""
+        return self._current().id
+
+    @property
+    def qty(self) -> int:
+        """The total size, fills included."""
+        return self._current().qty
+
+    @property
+    def price(self) -> Decimal | None:
+        price = self._current().price
+        return None if price is None else to_decimal(price)
+
+    @property
+    def state(self) -> OrderStatus:
+        return cast(OrderStatus, self._current().state)
+
+    @property
+    def done(self) -> bool:
+        """Whether it is filled, cancelled or rejected."""
+        return self._current().is_done()
+
+    @property
+    def filled(self) -> int:
+        return self._current().filled
+
+    @property
+    def remaining(self) -> int:
+        return self._current().remaining
+
+    @property
+    def average_price(self) -> Decimal | None:
+        state = self._current()
+        if not state.filled:
+            return None
+        price, rest = divmod(state.cost, state.filled)
+        return Decimal(state.cost) / (state.filled * DOLLAR) if rest else to_decimal(price)
+
+    @property
+    def reason(self) -> str | None:
+        """Why it was rejected or cancelled."""
+        state = self._current()
+        return state.rejections[0][1] if state.rejections else state.cancel_reason
+
+    def _current(self) -> OrderState:
+        self._waiter.refresh()
+        return self._pending
+
+    def _until_done(self) -> Steps[Self]:
+        yield Until(self._pending.is_done, f"order {self._pending.id!r} to be filled or cancelled", self)
+        return self
+
+    def _until_filled(self, qty: int) -> Steps[Self]:
+        state = self._pending
+        yield Until(lambda: state.filled >= qty or state.is_done(), f"order {state.id!r} to fill {qty}", self)
+        return self
+
+
+class Request(BaseRequest):
+    """A request of a blocking client."""
+
+    __slots__ = ()
+    _waiter: BlockingWaiter
+
+    def wait(self, timeout: float | None = None) -> Self:
+        """Wait for the answer. Raises `RequestRejected` if it is a rejection."""
+        return self._waiter.run(self._until_taken(), timeout)
+
+
+class Order(BaseOrder, Request):
+    """An order of a `Client`."""
+
+    __slots__ = ()
+    _client: "Client"
+
+    def wait_done(self, timeout: float | None = None) -> Self:
+        """Wait until it is filled, cancelled or rejected."""
+        return self._waiter.run(self._until_done(), timeout)
+
+    def wait_filled(self, qty: int, timeout: float | None = None) -> Self:
+        """Wait until at least `qty` has filled, or the order is done."""
+        return self._waiter.run(self._until_filled(qty), timeout)
+
+    def cancel(self) -> Request:
+        return self._client.cancel(self._pending.series, self._pending.next_id)
+
+    def replace(self, *, qty: int | None = None, price: Price | None = None, new_id: str | None = None) -> Request:
+        """`qty` is the new total, fills included. What is left out stays as it is."""
+        return self._client._replace_own(self._pending, qty, price, new_id)
+
+
+class AsyncRequest(BaseRequest):
+    """A request of an `AsyncClient`. It is on its way already; awaiting it is the same as `wait()`."""
+
+    __slots__ = ()
+    _waiter: AsyncWaiter
+
+    def __await__(self) -> Generator[Any, None, Self]:
+        return self.wait().__await__()
+
+    async def wait(self, timeout: float | None = None) -> Self:
+        """Wait for the answer. Raises `RequestRejected` if it is a rejection."""
+        return await self._waiter.run(self._until_taken(), timeout)
+
+
+class AsyncOrder(BaseOrder, AsyncRequest):
+    """An order of an `AsyncClient`. Its methods are those of `Order`."""
+
+    __slots__ = ()
+    _client: "AsyncClient"
+
+    async def wait_done(self, timeout: float | None = None) -> Self:
+        return await self._waiter.run(self._until_done(), timeout)
+
+    async def wait_filled(self, qty: int, timeout: float | None = None) -> Self:
+        return await self._waiter.run(self._until_filled(qty), timeout)
+
+    def cancel(self) -> AsyncRequest:
+        return self._client.cancel(self._pending.series, self._pending.next_id)
+
+    def replace(self, *, qty: int | None = None, price: Price | None = None, new_id: str | None = None) -> AsyncRequest:
+        return self._client._replace_own(self._pending, qty, price, new_id)

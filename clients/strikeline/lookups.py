@@ -1,0 +1,79 @@
+"""The queries, as steps that either kind of waiter can run."""
+
+from typing import Any
+
+from strikeline.errors import RequestRejected
+from strikeline.stations import Station
+from strikeline.waiting import Steps, Until
+from strikeline_protocol import queries
+from strikeline_protocol.decoding import decode
+from strikeline_protocol.keys import ANY_SHARD, EVERY_SHARD
+from strikeline_protocol.limits import MAX_TEXT_LENGTH
+from strikeline_protocol.queries import ClassInfo, SeriesInfo, Snapshot
+from strikeline_protocol.rejection import quoted
+
+
+def ask(station: Station, name: str, key: str = ANY_SHARD, subject: str = "") -> Steps[list[Any]]:
+    query = station.queries.ask(name, key, subject)
+    try:
+        yield Until(lambda: query.rows is not None, f"the answer to a {name} query")
+    finally:
+        station.queries.abandon(query)
+    return query.rows or []
+
+
+def status(station: Station) -> Steps[dict[str, Any]]:
+    rows: list[dict[str, Any]] = yield from ask(station, queries.STATUS)
+    return rows[0]
+
+
+def underlyings(station: Station) -> Steps[list[str]]:
+    """Also brings the station's routing keys up to date."""
+    rows = yield from ask(station, queries.KEYS)
+    for row in rows:
+        station.keys.learn(*row[:3])
+    return [row[0] for row in rows]
+
+
+def classes(station: Station) -> Steps[list[ClassInfo]]:
+    rows = yield from ask(station, queries.CLASSES)
+    return sorted((decode(ClassInfo, row) for row in rows), key=lambda info: info.underlying)
+
+
+def series(station: Station, subject: str | None) -> Steps[list[SeriesInfo]]:
+    if subject is None:
+        rows = yield from ask(station, queries.SERIES, EVERY_SHARD)
+    else:
+        rows = yield from _about(station, queries.SERIES, subject)
+    return sorted((decode(SeriesInfo, row) for row in rows), key=lambda info: info.series)
+
+
+def series_info(station: Station, symbol: str) -> Steps[SeriesInfo]:
+    return decode(SeriesInfo, _only(symbol, (yield from _about(station, queries.SERIES, symbol))))
+
+
+def book(station: Station, symbol: str) -> Steps[Snapshot]:
+    return decode(Snapshot, _only(symbol, (yield from _about(station, queries.SNAPSHOT, symbol))))
+
+
+def not_listed(subject: object) -> RequestRejected:
+    return RequestRejected("unknown_series", f"{quoted(subject)} is not listed; `series()` gives what is")
+
+
+def _about(station: Station, name: str, subject: str) -> Steps[list[Any]]:
+    if not isinstance(subject, str) or not subject.isascii() or not 0 < len(subject) <= MAX_TEXT_LENGTH:
+        raise not_listed(subject)
+    key = station.keys.of_subject(subject)
+    if key is None:
+        yield from underlyings(station)
+        key = station.keys.of_subject(subject)
+    rows = [] if key is None else (yield from ask(station, name, key, subject))
+    if not rows and station.keys.of_class(subject) is None:
+        raise not_listed(subject)
+    return rows
+
+
+def _only(symbol: str, rows: list[Any]) -> Any:
+    if len(rows) != 1 or rows[0][0] != symbol:
+        raise RequestRejected("unknown_series", f"{quoted(symbol)} is a class; name one of its series")
+    return rows[0]

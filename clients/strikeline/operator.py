@@ -1,0 +1,64 @@
+"""The operator's client: lists classes and changes their settings."""
+
+from collections.abc import Iterable, Mapping
+from datetime import date
+from typing import Any, Literal, TypedDict, Unpack
+
+from strikeline.connection import DEFAULT_TIMEOUT_S, Connection
+from strikeline.core.tracking import Pending
+from strikeline.errors import InvalidRequest
+from strikeline.handles import Price, Request
+from strikeline.stations import Address
+from strikeline.trading import encode
+from strikeline_protocol import codes, requests
+
+_SERIES_PER_MESSAGE = 5_000
+
+
+class ClassOptions(TypedDict, total=False):
+    """The optional fields of a listing. With `open_quoting`, any member may quote."""
+
+    specialist: str
+    market_makers: Iterable[str]
+    open_quoting: bool
+    rulebook: codes.Rulebook
+    protections: Iterable[str]
+    settings: Mapping[str, Any]
+    previous_close: Mapping[str, Price]
+    shard_by: codes.ShardBy
+    state: Literal["pre_open", "open"]
+
+
+class Operator(Connection):
+    """With `drop_copy`, its events are every member's reports, and each trade with both its parties."""
+
+    def __init__(self, address: Address, *, drop_copy: bool = False, timeout: float = DEFAULT_TIMEOUT_S) -> None:
+        super().__init__(address, codes.OPERATOR_NAME, codes.OPERATOR, timeout, drop_copy)
+
+    def list_class(self, underlying: str, series: Iterable[str], **options: Unpack[ClassOptions]) -> Request:
+        """List a class, or add series to one. An option that is left out stays as it is."""
+        symbols = [series] if isinstance(series, str) else list(series)
+        closes = options.pop("previous_close", {})
+        if strays := closes.keys() - set(symbols):
+            raise InvalidRequest(f"previous_close: {min(strays)!r} is not among the series")
+        messages = []
+        for start in range(0, len(symbols) or 1, _SERIES_PER_MESSAGE):
+            part = symbols[start : start + _SERIES_PER_MESSAGE]
+            part_closes = {symbol: closes[symbol] for symbol in part if symbol in closes}
+            messages.append(encode(requests.CLASS, underlying, part, previous_close=part_closes or None, **options))
+        return self._submit(messages, Pending())
+
+    def change_settings(
+        self,
+        underlying: str,
+        settings: Mapping[str, Any] | None = None,
+        *,
+        protections: Iterable[str] | None = None,
+        unusual_market: bool = False,
+    ) -> Request:
+        """`protections` replaces the list. Only with `unusual_market` may the bounds of ISE 714(b) be passed."""
+        return self._submit([encode(requests.SETTINGS, underlying, settings, protections, unusual_market)], Pending())
+
+    def set_date(self, day: date) -> Request:
+        """Move the exchange's date. A series that expired before it cannot be listed."""
+        return self._submit([encode(requests.SET_DATE, day.isoformat())], Pending())

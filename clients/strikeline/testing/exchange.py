@@ -1,0 +1,104 @@
+"""A real cluster, in processes of its own, for the length of a `with` block."""
+
+import os
+import tempfile
+from collections.abc import Iterable
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Self, Unpack
+
+from strikeline.async_client import AsyncClient
+from strikeline.client import Client
+from strikeline.connection import DEFAULT_TIMEOUT_S
+from strikeline.errors import StrikelineError
+from strikeline.operator import ClassOptions, Operator
+from strikeline.startup import log_in_once_replayed, set_date_for
+from strikeline.testing.supervisor_process import SupervisorProcess
+from strikeline_protocol.addresses import gateway_address
+from strikeline_protocol.codes import Capacity
+from strikeline_protocol.symbols import root_of
+
+
+class Exchange:
+    """Lists `series`, one class for each root, open for trading, with any member free to quote.
+
+    `options` go to every class, as in `Operator.list_class`. Without `data_dir` it uses a temporary directory.
+    """
+
+    def __init__(
+        self,
+        series: Iterable[str] = (),
+        *,
+        shards: int = 1,
+        data_dir: str | os.PathLike[str] | None = None,
+        **options: Unpack[ClassOptions],
+    ) -> None:
+        self._series = [series] if isinstance(series, str) else list(series)
+        self._shards = shards
+        self._given_dir = data_dir
+        self._options: ClassOptions = {"state": "open", "open_quoting": "market_makers" not in options, **options}
+        self._resources = ExitStack()
+        self._running: tuple[Path, Operator] | None = None
+
+    def __enter__(self) -> Self:
+        self.start()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.stop()
+
+    @property
+    def data_dir(self) -> Path:
+        return self._started()[0]
+
+    @property
+    def address(self) -> str:
+        return gateway_address(self.data_dir)
+
+    @property
+    def operator(self) -> Operator:
+        return self._started()[1]
+
+    def start(self) -> None:
+        if self._running is not None:
+            raise StrikelineError("this Exchange is running already")
+        with ExitStack() as resources:
+            folder = self._given_dir or resources.enter_context(tempfile.TemporaryDirectory(prefix="strikeline-"))
+            data_dir = Path(folder).resolve()
+            supervisor = resources.enter_context(SupervisorProcess(data_dir, self._shards))
+            operator = resources.enter_context(log_in_once_replayed(data_dir, supervisor.check_alive))
+            self._list_series(operator)
+            supervisor.release()
+            operator.timeout = DEFAULT_TIMEOUT_S
+            self._running = (data_dir, operator)
+            self._resources = resources.pop_all()
+
+    def stop(self) -> None:
+        """Close the clients from `connect`, and stop every process."""
+        self._running = None
+        self._resources.close()
+
+    def connect(self, member: str, *, capacity: Capacity = "customer", timeout: float = DEFAULT_TIMEOUT_S) -> Client:
+        return self._resources.enter_context(Client(self.address, member, capacity=capacity, timeout=timeout))
+
+    def connect_async(
+        self, member: str, *, capacity: Capacity = "customer", timeout: float = DEFAULT_TIMEOUT_S
+    ) -> AsyncClient:
+        """For `async with`."""
+        return AsyncClient(self.address, member, capacity=capacity, timeout=timeout)
+
+    def _started(self) -> tuple[Path, Operator]:
+        if self._running is None:
+            raise StrikelineError("this Exchange is not running; use it in a `with` block, or call start()")
+        return self._running
+
+    def _list_series(self, operator: Operator) -> None:
+        set_date_for(operator, self._series)
+        by_root: dict[str, list[str]] = {}
+        for symbol in self._series:
+            by_root.setdefault(root_of(symbol), []).append(symbol)
+        closes = self._options.get("previous_close", {})
+        for root, symbols in by_root.items():
+            options = self._options.copy()
+            options["previous_close"] = {symbol: price for symbol, price in closes.items() if root_of(symbol) == root}
+            operator.list_class(root, symbols, **options)

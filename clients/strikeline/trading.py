@@ -1,0 +1,114 @@
+"""A member's requests, written once for `Client` and `AsyncClient`."""
+
+import itertools
+import secrets
+from collections.abc import Iterable
+from typing import Generic, NamedTuple, TypedDict, TypeVar, Unpack
+
+from strikeline.core.tracking import OrderState, Pending, Replacing
+from strikeline.errors import InvalidRequest
+from strikeline.handles import Price
+from strikeline_protocol import requests
+from strikeline_protocol.codes import Capacity, Side, TimeInForce
+from strikeline_protocol.fields import Layout
+from strikeline_protocol.packing import Row
+from strikeline_protocol.rejection import Rejection
+
+OrderT = TypeVar("OrderT")
+RequestT = TypeVar("RequestT")
+
+_QUOTES_PER_MESSAGE = 1_000
+
+
+class Quote(NamedTuple):
+    """One row of a bulk quote. A size of 0 removes that side."""
+
+    series: str
+    bid: Price | None
+    bid_qty: int
+    ask: Price | None
+    ask_qty: int
+
+
+class OrderOptions(TypedDict, total=False):
+    """The optional fields of an order."""
+
+    id: str
+    capacity: Capacity
+    tif: TimeInForce
+    aon: bool
+    stop: Price
+    badge: str
+
+
+def encode(layout: Layout, *values: object, **named: object) -> Row:
+    """A request as the wire has it, from its first fields in order and any others by name."""
+    try:
+        if not named:
+            return layout.encode(values)
+        return layout.encode_named(dict(zip(layout.positions, values, strict=False)) | named)
+    except Rejection as rejection:
+        raise InvalidRequest(rejection.text) from None
+
+
+class Trading(Generic[OrderT, RequestT]):
+    def __init__(self, capacity: Capacity) -> None:
+        self._capacity = capacity
+        # The prefix keeps this session's ids apart from those of the member's others.
+        self._ids = map(f"{secrets.token_hex(4)}-{{}}".format, itertools.count(1))
+
+    def buy(self, series: str, qty: int, price: Price | None = None, **options: Unpack[OrderOptions]) -> OrderT:
+        """With no price it is a market order."""
+        return self.order(series, "buy", qty, price, **options)
+
+    def sell(self, series: str, qty: int, price: Price | None = None, **options: Unpack[OrderOptions]) -> OrderT:
+        """With no price it is a market order."""
+        return self.order(series, "sell", qty, price, **options)
+
+    def order(
+        self, series: str, side: Side, qty: int, price: Price | None = None, **options: Unpack[OrderOptions]
+    ) -> OrderT:
+        order_id = options.pop("id", None)
+        if order_id is None:
+            order_id = next(self._ids)
+        capacity = options.pop("capacity", self._capacity)
+        message = encode(requests.ORDER, series, order_id, side, qty, price, capacity, **options)
+        return self._submit_order(message, OrderState(*message[1:6]))
+
+    def cancel(self, series: str, id: str) -> RequestT:
+        """Cancel any of the member's orders by its id. For one made here, `Order.cancel` is shorter."""
+        return self._submit([encode(requests.CANCEL, series, id)], Pending())
+
+    def replace(self, series: str, id: str, *, new_id: str, qty: int, price: Price | None = None) -> RequestT:
+        """Replace any of the member's orders by its id. For one made here, `Order.replace` is shorter."""
+        return self._submit([encode(requests.REPLACE, series, id, new_id, qty, price)], Pending())
+
+    def mass_cancel(self, *, underlying: str | None = None, series: str | None = None) -> RequestT:
+        """Cancel the member's orders and quotes: in one series, in one class, or everywhere."""
+        return self._submit([encode(requests.MASS_CANCEL, series, underlying)], Pending())
+
+    def quote(
+        self, series: str, bid: Price | None, bid_qty: int, ask: Price | None, ask_qty: int, *, badge: str = ""
+    ) -> RequestT:
+        """Replace this member's and badge's quote in a series. A size of 0 removes that side."""
+        return self._submit([encode(requests.QUOTE, series, bid, bid_qty, ask, ask_qty, badge)], Pending())
+
+    def bulk_quote(self, quotes: Iterable[Quote], *, badge: str = "") -> RequestT:
+        """Quote any number of series, of any classes. A row that is rejected does not stop the others."""
+        rows = list(quotes)
+        starts = range(0, len(rows) or 1, _QUOTES_PER_MESSAGE)
+        parts = [rows[start : start + _QUOTES_PER_MESSAGE] for start in starts]
+        return self._submit([encode(requests.BULK_QUOTE, part, badge) for part in parts], Pending())
+
+    def _replace_own(self, order: OrderState, qty: int | None, price: Price | None, new_id: str | None) -> RequestT:
+        new_id = next(self._ids) if new_id is None else new_id
+        message = encode(
+            requests.REPLACE, order.series, order.next_id, new_id, order.next_qty if qty is None else qty, price
+        )
+        return self._submit([message], Replacing(order, new_id, message[4]))
+
+    def _submit(self, messages: list[Row], pending: Pending) -> RequestT:
+        raise NotImplementedError
+
+    def _submit_order(self, message: Row, state: OrderState) -> OrderT:
+        raise NotImplementedError

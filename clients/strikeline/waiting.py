@@ -1,0 +1,161 @@
+"""The two ways to wait on a station: by blocking, and on an asyncio loop.
+
+An operation with several waits is written once, as a generator of `Until`s, and either waiter runs it.
+"""
+
+import asyncio
+import time
+from collections.abc import Callable, Generator
+from typing import NamedTuple, TypeVar
+
+import zmq
+
+from strikeline.errors import StrikelineError, Timeout
+from strikeline.stations import Station
+from strikeline_protocol.links import wait_for_any
+
+T = TypeVar("T")
+
+# How often a station is turned with nothing arriving, so that it can retry.
+_TICK_S = 0.02
+_IDLE_TICK_S = 0.25
+
+
+class Until(NamedTuple):
+    """`what` completes "timed out waiting for". `request` is handed back with the `Timeout`."""
+
+    is_true: Callable[[], object]
+    what: str
+    request: object = None
+
+
+Steps = Generator[Until, None, T]
+
+
+def _timeout(station: Station, until: Until, timeout: float) -> Timeout:
+    error = Timeout(f"timed out after {timeout:g} s waiting for {until.what}{station.silence()}")
+    error.request = until.request
+    return error
+
+
+class Waiter:
+    def __init__(self, station: Station, timeout: float) -> None:
+        self.station = station
+        self.timeout = timeout
+
+    def refresh(self) -> None:
+        """Take in what has arrived, so that what the caller reads next is current."""
+        raise NotImplementedError
+
+
+class BlockingWaiter(Waiter):
+    def refresh(self) -> None:
+        if not self.station.closed:
+            self.station.turn()
+
+    def run(self, steps: Steps[T], timeout: float | None = None) -> T:
+        timeout = self.timeout if timeout is None else timeout
+        deadline = time.monotonic() + timeout
+        try:
+            while True:
+                until = next(steps)
+                if not self.wait(until.is_true, deadline - time.monotonic()):
+                    raise _timeout(self.station, until, timeout)
+        except StopIteration as finished:
+            result: T = finished.value
+            return result
+        finally:
+            steps.close()
+
+    def wait(self, is_true: Callable[[], object], timeout: float) -> bool:
+        deadline = time.monotonic() + timeout
+        while not is_true():
+            self.station.turn()
+            if is_true():
+                break
+            left = deadline - time.monotonic()
+            if left <= 0:
+                return False
+            wait_for_any(self.station.links, min(left, _TICK_S))
+        return True
+
+
+class AsyncWaiter(Waiter):
+    """Turns the station whenever the loop sees a socket stir, so state stays current with no one waiting."""
+
+    def __init__(self, station: Station, timeout: float) -> None:
+        super().__init__(station, timeout)
+        self._loop = asyncio.get_running_loop()
+        self._waiting: dict[asyncio.Future[None], Callable[[], object]] = {}
+        self._failure: StrikelineError | None = None
+        self._timer: asyncio.Handle = self._loop.call_soon(self._turn)
+        self._turn_is_due = True
+        self._descriptors = [link.socket.get(zmq.FD) for link in station.links]
+        for descriptor in self._descriptors:
+            self._loop.add_reader(descriptor, self.refresh)
+
+    def refresh(self) -> None:
+        """Turn soon. All that is submitted before then leaves in one frame."""
+        if not self._turn_is_due and self._failure is None:
+            self._turn_is_due = True
+            self._timer.cancel()
+            self._timer = self._loop.call_soon(self._turn)
+
+    async def run(self, steps: Steps[T], timeout: float | None = None) -> T:
+        timeout = self.timeout if timeout is None else timeout
+        deadline = time.monotonic() + timeout
+        try:
+            while True:
+                until = next(steps)
+                if not await self.wait(until.is_true, deadline - time.monotonic()):
+                    raise _timeout(self.station, until, timeout)
+        except StopIteration as finished:
+            result: T = finished.value
+            return result
+        finally:
+            steps.close()
+
+    async def wait(self, is_true: Callable[[], object], timeout: float) -> bool:
+        if is_true():
+            return True
+        if self._failure is not None:
+            raise self._failure
+        future = self._loop.create_future()
+        self._waiting[future] = is_true
+        self.refresh()
+        try:
+            await asyncio.wait([future], timeout=max(timeout, 0))
+        finally:
+            del self._waiting[future]
+        if not future.done():
+            return False
+        future.result()
+        return True
+
+    def close(self) -> None:
+        self._stop_reading()
+        self.station.close()
+        self._turn()
+
+    def _turn(self) -> None:
+        self._timer.cancel()
+        self._turn_is_due = False
+        try:
+            self.station.turn()
+        except StrikelineError as error:
+            self._failure = error
+            self._stop_reading()
+        for future, is_true in self._waiting.items():
+            if not future.done() and is_true():
+                future.set_result(None)
+            elif not future.done() and self._failure is not None:
+                future.set_exception(self._failure)
+        if self._failure is None:
+            self._timer = self._loop.call_later(_TICK_S if self._waiting else _IDLE_TICK_S, self._turn)
+            # ZeroMQ's descriptor signals an edge, which a send can swallow.
+            if any(link.readable() for link in self.station.links):
+                self.refresh()
+
+    def _stop_reading(self) -> None:
+        while self._descriptors:
+            self._loop.remove_reader(self._descriptors.pop())

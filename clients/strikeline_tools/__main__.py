@@ -1,0 +1,3 @@
+from strikeline_tools.main import main
+
+main()

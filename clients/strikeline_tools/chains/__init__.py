@@ -1,0 +1,1 @@
+"""Option chains: the series to list, and prices to seed their quotes."""

@@ -1,0 +1,24 @@
+"""A chain, whatever its source."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from strikeline_protocol.ticks import TICKS
+
+
+class Market(NamedTuple):
+    """A series' prices in its chain, in ten-thousandths of a dollar; 0 where there is none."""
+
+    bid: int
+    ask: int
+
+
+@dataclass(frozen=True)
+class Chain:
+    underlying: str
+    markets: dict[str, Market]
+
+    def ticks(self) -> str:
+        """The default table, unless the chain's own prices show that the class trades in pennies throughout."""
+        prices = (price for market in self.markets.values() for price in market)
+        return "penny" if all(map(TICKS["penny"].allows, prices)) else "penny_all"

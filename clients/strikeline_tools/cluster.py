@@ -1,0 +1,73 @@
+"""Starts a cluster and lists its classes, for the commands that run one."""
+
+import signal
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+from strikeline import InvalidRequest, Operator, RequestRejected
+from strikeline.operator import ClassOptions
+from strikeline.startup import log_in_once_replayed, set_date_for
+from strikeline_deploy.plan import ClusterError, Plan
+from strikeline_deploy.supervisor import Supervisor
+from strikeline_tools.chains.chain import Chain
+from strikeline_tools.terminal import say
+
+
+class Listing(NamedTuple):
+    underlying: str
+    series: list[str]
+    options: ClassOptions
+
+
+def listing_of(chain: Chain) -> Listing:
+    options: ClassOptions = {"state": "open", "open_quoting": True, "settings": {"ticks": chain.ticks()}}
+    return Listing(chain.underlying, list(chain.markets), options)
+
+
+def stop_on_signals() -> None:
+    """SIGTERM and SIGHUP unwind as Ctrl-C does, so that the cluster is stopped and its files are put away."""
+
+    def interrupt(*_: object) -> None:
+        for number in stopping:
+            signal.signal(number, signal.SIG_IGN)
+        raise KeyboardInterrupt
+
+    # Under nohup SIGHUP is ignored, and must stay so.
+    hangup = [] if signal.getsignal(signal.SIGHUP) == signal.SIG_IGN else [signal.SIGHUP]
+    stopping = [signal.SIGINT, signal.SIGTERM, *hangup]
+    for number in stopping:
+        signal.signal(number, interrupt)
+
+
+@contextmanager
+def temporary_cluster(shards: int, scripted: bool = False) -> Iterator[Supervisor]:
+    stop_on_signals()
+    with (
+        tempfile.TemporaryDirectory(prefix="strikeline-") as folder,
+        Supervisor(Plan(Path(folder), shards, scripted=scripted)) as supervisor,
+    ):
+        yield supervisor
+
+
+def log_in(supervisor: Supervisor) -> Operator:
+    return log_in_once_replayed(supervisor.plan.data_dir, lambda: supervisor.watch(0))
+
+
+def list_classes(operator: Operator, listings: list[Listing]) -> None:
+    """As one batch, so that a small listing is one journal record, and a crash leaves all of it or none."""
+    moved = set_date_for(operator, (symbol for listing in listings for symbol in listing.series))
+    if moved is not None:
+        say(f"The exchange's date is {moved}, not today, so that series which have expired still trade.")
+    try:
+        with operator.batch():
+            requests = [operator.list_class(name, series, **options) for name, series, options in listings]
+    except InvalidRequest as error:
+        raise ClusterError(f"cannot list a class: {error}") from None
+    for listing, request in zip(listings, requests, strict=True):
+        try:
+            request.wait()
+        except RequestRejected as error:
+            raise ClusterError(f"cannot list {listing.underlying}: {error}") from None

@@ -1,0 +1,79 @@
+"""`strikeline demo`."""
+
+import time
+from contextlib import ExitStack
+from typing import Annotated, Any
+
+import typer
+
+from strikeline import Operator
+from strikeline_tools.chains.cboe import read_cboe_chain
+from strikeline_tools.chains.chain import Chain
+from strikeline_tools.chains.generated import generated_chains
+from strikeline_tools.cluster import list_classes, listing_of, log_in, temporary_cluster
+from strikeline_tools.options import AsJson, ChainFile
+from strikeline_tools.simulation.crowd import SPECIALIST, Crowd
+from strikeline_tools.terminal import describe_build, print_json, say
+
+_SHARDS = 2
+
+
+def demo(
+    chain: ChainFile = None,
+    seconds: Annotated[float, typer.Option(metavar="S", min=0, max=86_400, help="How long to trade.")] = 10,
+    as_json: AsJson = False,
+) -> None:
+    """Start a cluster, and watch simulated market makers and customers trade on it.
+
+    Example: strikeline demo --seconds 5
+    """
+    chains = generated_chains() if chain is None else [read_cboe_chain(chain)]
+    say(describe_build())
+    with ExitStack() as resources:
+        supervisor = resources.enter_context(temporary_cluster(_SHARDS))
+        operator = resources.enter_context(log_in(supervisor))
+        _list(operator, chains)
+        supervisor.release()
+        crowd = Crowd(supervisor.plan.gateway_addresses()[0], chains, resources)
+        summary = _trade(operator, crowd, seconds, as_json)
+    if as_json:
+        print_json(summary)
+    else:
+        print("{requests:,} requests and {trades:,} trades in {series:,} series; {lost} lost.".format(**summary))
+    if summary["lost"]:
+        raise typer.Exit(1)
+
+
+def _list(operator: Operator, chains: list[Chain]) -> None:
+    listings = [listing_of(chain) for chain in chains]
+    for listing in listings:
+        listing.options["specialist"] = SPECIALIST
+    list_classes(operator, listings)
+    say(f"Listed {operator.status()['series']:,} series of {', '.join(chain.underlying for chain in chains)}.")
+
+
+def _trade(operator: Operator, crowd: Crowd, seconds: float, as_json: bool) -> dict[str, Any]:
+    from rich.console import Console
+
+    from strikeline_tools.simulation.tape import Tape
+
+    tape = Tape(Console(stderr=as_json))
+    feed = operator.feed(feeds=["trades"])
+    crowd.quote_everything()
+    started = time.monotonic()
+    with tape.live:
+        while time.monotonic() - started < seconds and not crowd.unanswered():
+            crowd.take_turn()
+            tape.add(feed.events())
+            tape.show(time.monotonic() - started, crowd.requests)
+
+    status = operator.status()
+    return {
+        "series": status["series"],
+        "trades": status["trades"],
+        "requests": crowd.requests,
+        "rejected": crowd.rejected,
+        "lost": crowd.unanswered(),
+        "compiled": status["compiled"],
+        "date": status["date"],
+    }

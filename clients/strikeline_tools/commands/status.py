@@ -1,0 +1,41 @@
+"""`strikeline status`."""
+
+from contextlib import closing
+from typing import Any
+
+import typer
+
+from strikeline import lookups
+from strikeline.stations import Station
+from strikeline.waiting import BlockingWaiter
+from strikeline_tools.options import AsJson, Connect, DataDir, cluster_address
+from strikeline_tools.terminal import print_json, say
+
+_TIMEOUT_S = 3.0
+
+
+def status(data_dir: DataDir = None, connect: Connect = None, as_json: AsJson = False) -> None:
+    """Show a cluster's processes and counts. Exits non-zero until it is ready to trade.
+
+    Example: strikeline status --json
+    """
+    with closing(Station(cluster_address(data_dir, connect))) as station:
+        found = BlockingWaiter(station, _TIMEOUT_S).run(lookups.status(station))
+    if as_json:
+        print_json(found)
+    else:
+        _print_for_a_person(found)
+    if not found["ready"]:
+        say("strikeline: the cluster is not ready: it is starting, or one of its processes is not answering")
+        raise typer.Exit(1)
+
+
+def _print_for_a_person(found: dict[str, Any]) -> None:
+    print(f"{'Ready' if found['ready'] else 'Not ready'}; the exchange's date is {found['date'] or 'not set'}")
+    print(f"{found['series']:,} series, {found['trades']:,} trades, sequence {found['sequence']:,}")
+    for process in found["processes"]:
+        if process["role"] == "shard":
+            counts = f"{process['series']:,} series, {process['trades']:,} trades"
+            print(f"  {'shard ' + str(process['shard']):<10} pid {process['pid']:<8} {counts}")
+        else:
+            print(f"  {process['role']:<10} pid {process['pid']}")

@@ -1,0 +1,108 @@
+"""`strikeline up`."""
+
+import os
+from contextlib import suppress
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, cast
+
+import typer
+
+from strikeline import Operator
+from strikeline.operator import ClassOptions
+from strikeline_deploy.plan import Plan
+from strikeline_deploy.supervisor import Supervisor
+from strikeline_protocol.addresses import DEFAULT_DATA_DIR
+from strikeline_protocol.codes import ShardBy
+from strikeline_tools.chains.cboe import read_cboe_chain
+from strikeline_tools.chains.generated import generated_chains
+from strikeline_tools.cluster import Listing, list_classes, listing_of, log_in, stop_on_signals
+from strikeline_tools.options import ChainFile, DataDir, Shards
+from strikeline_tools.terminal import describe_build, plain, say
+
+if TYPE_CHECKING:
+    from strikeline_deploy.config import Config
+
+
+class Placing(StrEnum):
+    underlying = "underlying"
+    series = "series"
+
+
+def up(
+    config_file: Annotated[Path | None, typer.Argument(metavar="[CONFIG]", help="A TOML file.")] = None,
+    data_dir: DataDir = None,
+    shards: Shards = None,
+    shard_by: Annotated[Placing | None, typer.Option(help="How new classes are placed on shards.")] = None,
+    chain: ChainFile = None,
+    listen: Annotated[
+        str | None, typer.Option(metavar="URL", help="Also listen on loopback TCP. The feeds take the next port.")
+    ] = None,
+) -> None:
+    """Run a cluster in the foreground, until Ctrl-C.
+
+    Example: strikeline up --shards 2
+    """
+    from strikeline_deploy.config import Config, load_config
+
+    stop_on_signals()
+    with suppress(KeyboardInterrupt):
+        config = Config() if config_file is None else load_config(config_file)
+        listings = _configured(config) + ([] if chain is None else [listing_of(read_cboe_chain(chain))])
+        if data_dir is None and config_file is not None and config.data_dir is not None:
+            data_dir = config_file.parent / config.data_dir
+        plan = Plan(
+            (data_dir or DEFAULT_DATA_DIR).resolve(),
+            shards or config.shards or _default_shards(),
+            listen or config.listen,
+        )
+        with Supervisor(plan) as supervisor:
+            with log_in(supervisor) as operator:
+                _list(operator, listings, config.shard_by if shard_by is None else shard_by.value)
+                supervisor.release()
+                _announce(plan, operator.status())
+            supervisor.watch(None)
+    say("Stopped.")
+
+
+def _default_shards() -> int:
+    """A core each for the sequencer, the router and the clients, and up to four shards on the rest."""
+    return min(max((os.cpu_count() or 1) - 3, 1), 4)
+
+
+def _configured(config: "Config") -> list[Listing]:
+    listings = []
+    for table in config.classes:
+        options = {"state": "open", **table.model_dump(exclude={"underlying", "series"}, exclude_none=True)}
+        listings.append(Listing(table.underlying, table.series, cast(ClassOptions, options)))
+    return listings
+
+
+def _list(operator: Operator, listings: list[Listing], shard_by: ShardBy | None) -> None:
+    listed = {info.underlying: info.shard_by for info in operator.classes()}
+    if not listings and not listed:
+        listings = [listing_of(chain) for chain in generated_chains()]
+    if shard_by is not None:
+        if any(placed != shard_by for placed in listed.values()):
+            say(f"The classes that are listed already keep their placement; only new ones are placed by {shard_by}.")
+        for listing in listings:
+            if listing.underlying not in listed:
+                listing.options.setdefault("shard_by", shard_by)
+    list_classes(operator, listings)
+
+
+def _announce(plan: Plan, status: dict[str, Any]) -> None:
+    shards = [process for process in status["processes"] if process["role"] == "shard"]
+    lines = [
+        describe_build(),
+        f"Trading {status['series']:,} series on {len(shards)} shard{'s' * (len(shards) > 1)}. Ctrl-C stops it.",
+        *(f"  connect  {address}" for address in plan.gateway_addresses()),
+        *(f"  feeds    {address}" for address in plan.feed_addresses()),
+        f"  Python   strikeline.Client({str(plan.data_dir)!r}, 'ALICE')",
+    ]
+    if idle := [str(shard["shard"]) for shard in shards if not shard["series"]]:
+        lines.append(
+            f"Hint: no work for shard {', '.join(idle)}. A class stays on one shard unless it is first listed with"
+            " --shard-by series."
+        )
+    print(*map(plain, lines), sep="\n", flush=True)

@@ -1,0 +1,44 @@
+"""The entry point: gathers the commands, and turns a failure into one line and an exit status."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from strikeline.errors import StrikelineError
+from strikeline_deploy.plan import ClusterError
+from strikeline_protocol.text_files import UnreadableFile
+from strikeline_tools.commands import demo, run, status, up
+from strikeline_tools.terminal import describe_build, say
+
+app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+for command in (up.up, status.status, run.run, demo.demo):
+    app.command()(command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(describe_build())
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version and the build.")
+    ] = False,
+) -> None:
+    """A US options exchange that you can run yourself."""
+
+
+def main() -> None:
+    try:
+        app(prog_name="strikeline")
+    except BrokenPipeError:
+        # The reader has gone, as `head` does. Python would complain again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)
+    except (UnreadableFile, ClusterError, StrikelineError, OSError) as error:
+        say(f"strikeline: {error}")
+        sys.exit(2 if isinstance(error, UnreadableFile) else 1)

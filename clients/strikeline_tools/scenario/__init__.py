@@ -1,0 +1,1 @@
+"""Plays a scenario file on a simulated clock."""

@@ -1,0 +1,132 @@
+"""Reads a scenario's lines into requests."""
+
+import json
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from difflib import get_close_matches
+from typing import Any
+
+from strikeline_protocol import codes, frames, requests
+from strikeline_protocol.fields import Layout
+from strikeline_protocol.new_york import NS_PER_S, time_ns_at
+from strikeline_protocol.packing import Row
+from strikeline_protocol.rejection import Rejection, quoted
+from strikeline_protocol.text_files import UnreadableFile
+
+# Earlier than any series can expire, since a symbol's years start at 2000.
+FIRST_DAY = date(1999, 12, 31)
+START_NS = time_ns_at(FIRST_DAY, 9 * 3_600 * NS_PER_S)
+
+_TIME_OF_DAY = re.compile(r"([01]?[0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9])(?:\.([0-9]{1,9}))?)?")
+_SENDER_FIELD = {codes.MEMBER: "member", codes.AWAY_MARKET: "market"}
+# The requests about an earlier order, which may leave its series out.
+ABOUT_AN_ORDER = (codes.CANCEL, codes.REPLACE)
+
+
+@dataclass
+class Line:
+    """`refusal` is set, in place of `message`, for a number that reads well but that the wire cannot carry."""
+
+    number: int
+    time_ns: int
+    sender: str = codes.OPERATOR_NAME
+    role: int = codes.OPERATOR
+    fields: dict[str, Any] = field(default_factory=dict)
+    message: Row | None = None
+    refusal: Rejection | None = None
+
+
+def read_lines(text: str, name: str) -> Iterator[Line]:
+    """Lazily, so that all before an unreadable line is played."""
+    day, time_ns = FIRST_DAY, START_NS
+    for number, written in enumerate(text.split("\n"), 1):
+        if not written.strip() or written.lstrip().startswith("#"):
+            continue
+        try:
+            fields = _parse(written)
+            layout = _layout(fields.pop("type", None))
+            if layout is requests.CLOCK:
+                if "at" not in fields:
+                    raise _unreadable("clock: at is missing")
+                if "date" in fields:
+                    day, layout = _date(fields["date"]), requests.SET_DATE
+            if "at" in fields:
+                time_ns = _moved(time_ns, day, fields.pop("at"))
+            line = _line(number, time_ns, layout, fields)
+        except Rejection as rejection:
+            raise UnreadableFile(f"{name}, line {number}: {rejection.text}") from None
+        yield line
+
+
+def _line(number: int, time_ns: int, layout: Layout, fields: dict[str, Any]) -> Line:
+    assert layout.code is not None
+    line = Line(number, time_ns, role=requests.ROLE_OF[layout.code], fields=fields)
+    sender_field = _SENDER_FIELD.get(line.role)
+    if sender_field is not None:
+        if sender_field not in fields:
+            raise _unreadable(f"{layout.name}: {sender_field} is missing")
+        try:
+            line.sender = str(frames.MEMBER.encode(fields.pop(sender_field)))
+        except Rejection as rejection:
+            raise _unreadable(f"{layout.name}: {sender_field}: {rejection.text}") from None
+    if layout.code in ABOUT_AN_ORDER and fields.get("series") is None:
+        fields["series"] = ""
+    try:
+        line.message = layout.encode_named(fields)
+    except Rejection as rejection:
+        if rejection.reason == "malformed":
+            raise
+        line.refusal = rejection
+    return line
+
+
+def _parse(written: str) -> dict[str, Any]:
+    try:
+        # The standard library's reader, since orjson would turn 0.57 into a float.
+        value = json.loads(written, parse_float=Decimal, parse_constant=Decimal)
+    except json.JSONDecodeError as error:
+        raise _unreadable(f"not valid JSON at column {error.colno}: {error.msg}") from None
+    except (ValueError, ArithmeticError, RecursionError):
+        raise _unreadable("not valid JSON: a number is too long, or it is nested too deeply") from None
+    if not isinstance(value, dict):
+        raise _unreadable("a line must be one JSON object")
+    return value
+
+
+def _layout(name: object) -> Layout:
+    if name is None:
+        raise _unreadable("type is missing")
+    if isinstance(name, str) and name in requests.BY_NAME:
+        return requests.BY_NAME[name]
+    near = get_close_matches(quoted(name).strip("'"), requests.BY_NAME, n=1)
+    hint = f"did you mean {near[0]}?" if near else f"there are {', '.join(requests.BY_NAME)}"
+    raise _unreadable(f"there is no type {quoted(name)}; {hint}")
+
+
+def _date(value: object) -> date:
+    try:
+        day = date.fromisoformat(str(value))
+    except ValueError:
+        raise _unreadable(f"date: {quoted(value)} is not a date such as 2027-01-15") from None
+    if not 2000 <= day.year < 2100:
+        raise _unreadable(f"date: {day} is not between the years 2000 and 2099")
+    return day
+
+
+def _moved(time_ns: int, day: date, at: object) -> int:
+    match = _TIME_OF_DAY.fullmatch(at) if isinstance(at, str) else None
+    if match is None:
+        raise _unreadable(f"at: {quoted(at)} is not a time such as 09:30:00.250")
+    hours, minutes, seconds, fraction = match.groups("0")
+    whole_seconds = (int(hours) * 60 + int(minutes)) * 60 + int(seconds)
+    moved = time_ns_at(day, whole_seconds * NS_PER_S + int(fraction.ljust(9, "0")))
+    if moved < time_ns:
+        raise _unreadable(f"at: the clock cannot go back to {at}; it starts at 09:00:00 and only moves on")
+    return moved
+
+
+def _unreadable(text: str) -> Rejection:
+    return Rejection("malformed", text)

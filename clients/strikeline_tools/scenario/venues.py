@@ -1,0 +1,112 @@
+"""Where a scenario is played: on one engine in this process, or on a real cluster."""
+
+from collections.abc import Callable
+from typing import Protocol
+
+from strikeline import Timeout, lookups
+from strikeline.core.session import Session
+from strikeline.stations import SessionStation
+from strikeline.waiting import BlockingWaiter
+from strikeline_deploy.supervisor import Supervisor
+from strikeline_protocol import codes, frames
+from strikeline_protocol.keys import Keys
+from strikeline_protocol.packing import Row, pack, unpack
+from strikeline_shard.engine.engine import Engine
+from strikeline_shard.engine.stamp import Stamp
+
+_WINDOW_FRAMES = 200
+_CHECK_S = 0.5
+_TIMEOUT_S = 120
+
+
+class Venue(Protocol):
+    """Frames are numbered from 1. Reports gather in `blocks`, as (recipient, block), until the player takes them."""
+
+    blocks: list[tuple[str, Row]]
+
+    def send(self, sender: str, role: int, time_ns: int, sections: list[Row]) -> None: ...
+
+    def finish(self) -> None:
+        """Wait for all that was sent."""
+
+    def watermark(self) -> int: ...
+
+    def keys(self) -> Keys: ...
+
+
+class LocalVenue:
+    def __init__(self) -> None:
+        self.blocks: list[tuple[str, Row]] = []
+        self._engine = Engine(lambda _: True, trace=True)
+        self._sequence = 0
+        self._frames = 0
+
+    def send(self, sender: str, role: int, time_ns: int, sections: list[Row]) -> None:
+        self._frames += 1
+        stamp = Stamp(self._sequence + 1, time_ns, 1, sender, role, self._frames)
+        for key, count, packed in sections:
+            self._engine.apply_section(stamp, self._sequence + 1, key, count, packed)
+            self._sequence += count
+        out = self._engine.out
+        blocks = [(recipient, block) for recipient, own in out.blocks.items() for block in own]
+        self.blocks += unpack(pack(blocks + [(recipient, block) for _, recipient, block in out.held]))
+        out.clear()
+
+    def finish(self) -> None:
+        return
+
+    def watermark(self) -> int:
+        return self._sequence
+
+    def keys(self) -> Keys:
+        return self._engine.market.directory.keys
+
+
+class ClusterVenue:
+    """One session of the operator sends every line, in its sender's name, and gets a drop copy of every report."""
+
+    def __init__(self, supervisor: Supervisor) -> None:
+        self.blocks: list[tuple[str, Row]] = []
+        self._supervisor = supervisor
+        self._session = Session(codes.OPERATOR_NAME, codes.OPERATOR, "run", True, self._take_blocks)
+        self._station = SessionStation(supervisor.plan.data_dir, self._session)
+        self._waiter = BlockingWaiter(self._station, _TIMEOUT_S)
+        self._unanswered: set[int] = set()
+        self._last_answered = 0
+        self._wait(lambda: self._session.logged_in)
+
+    def send(self, sender: str, role: int, time_ns: int, sections: list[Row]) -> None:
+        number = self._session.last_frame + 1
+        self._session.send_frame(pack((frames.SCRIPTED, number, sections, sender, role, time_ns)))
+        self._unanswered.add(number)
+        if len(self._unanswered) >= _WINDOW_FRAMES:
+            self._wait(lambda: len(self._unanswered) <= _WINDOW_FRAMES // 2)
+
+    def finish(self) -> None:
+        self._wait(lambda: not self._unanswered and self.watermark() >= self._last_answered)
+
+    def watermark(self) -> int:
+        return 0 if self._session.cursor is None else self._session.cursor.watermark
+
+    def keys(self) -> Keys:
+        self._waiter.run(lookups.underlyings(self._station))
+        return self._station.keys
+
+    def close(self) -> None:
+        self._station.close()
+
+    def _take_blocks(self, recipient: str, blocks: Row) -> None:
+        for block in blocks:
+            self.blocks.append((recipient, block))
+            _, _, session, frame, first_sequence, _ = block
+            if session == self._session.number:
+                self._unanswered.discard(frame)
+                self._session.forget_frame(frame)
+                self._last_answered = max(self._last_answered, first_sequence)
+
+    def _wait(self, is_true: Callable[[], bool]) -> None:
+        for _ in range(int(_TIMEOUT_S / _CHECK_S)):
+            if self._waiter.wait(is_true, _CHECK_S):
+                return
+            self._supervisor.watch(0)
+        raise Timeout(f"the cluster did not answer for {_TIMEOUT_S} s")

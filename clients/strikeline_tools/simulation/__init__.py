@@ -1,0 +1,1 @@
+"""Simulated traders. They use only the public SDK."""

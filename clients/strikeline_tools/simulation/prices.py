@@ -1,0 +1,35 @@
+"""Each series' fair market, seeded by its chain and wandering a little."""
+
+import random
+from collections.abc import Iterable
+from decimal import Decimal
+
+from strikeline_protocol.prices import to_decimal
+from strikeline_protocol.ticks import TICKS, Ticks
+from strikeline_tools.chains.chain import Chain, Market
+
+_MOST_TICKS_ADRIFT = 2
+
+
+class FairMarkets:
+    def __init__(self, chains: Iterable[Chain], chance: random.Random) -> None:
+        self._chance = chance
+        self._seeds: dict[str, tuple[Ticks, Market]] = {}
+        self._drift: dict[str, int] = {}
+        for chain in chains:
+            ticks = TICKS[chain.ticks()]
+            self._seeds |= {series: (ticks, market) for series, market in chain.markets.items()}
+        self.series = list(self._seeds)
+
+    def wander(self, series: str) -> None:
+        drift = self._drift.get(series, 0) + self._chance.choice((-1, 1))
+        self._drift[series] = max(-_MOST_TICKS_ADRIFT, min(drift, _MOST_TICKS_ADRIFT))
+
+    def market(self, series: str, ticks_wider: int = 0) -> tuple[Decimal, Decimal]:
+        """A bid (which may be 0) and an ask above it, both on tick."""
+        ticks, seed = self._seeds[series]
+        step = ticks.at(seed.ask)
+        drift = self._drift.get(series, 0) * step
+        bid = ticks.floor(max(seed.bid + drift - ticks_wider * step, 0))
+        ask = ticks.ceiling(max(seed.ask + drift + ticks_wider * step, bid + 1))
+        return to_decimal(bid), to_decimal(ask)

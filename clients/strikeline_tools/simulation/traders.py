@@ -1,0 +1,61 @@
+"""A market maker and a broker with customers."""
+
+import random
+from collections import deque
+from collections.abc import Iterable
+
+from strikeline import Client, Order, Quote
+from strikeline_tools.simulation.prices import FairMarkets
+
+_MOST_RESTING = 200
+_MARKETABLE_SHARE = 0.3
+
+
+class MarketMaker:
+    def __init__(self, client: Client, markets: FairMarkets, chance: random.Random) -> None:
+        self.client = client
+        self._markets = markets
+        self._chance = chance
+
+    def quote(self, series: Iterable[str]) -> int:
+        """Returns how many requests it made; a two-sided quote is one."""
+        quotes = []
+        for symbol in series:
+            bid, ask = self._markets.market(symbol, ticks_wider=self._chance.randrange(2))
+            size = self._chance.randrange(10, 101, 10)
+            quotes.append(Quote(symbol, bid, size, ask, size))
+        with self.client.batch(wait=False):
+            self.client.bulk_quote(quotes)
+        return len(quotes)
+
+
+class Broker:
+    """Its customers take the market or join it, and it cancels the oldest of the orders that rest."""
+
+    def __init__(self, client: Client, markets: FairMarkets, chance: random.Random) -> None:
+        self.client = client
+        self._markets = markets
+        self._chance = chance
+        self._resting: deque[Order] = deque()
+
+    def trade(self, series: Iterable[str]) -> int:
+        """Returns how many requests it made."""
+        oldest = [self._resting.popleft() for _ in range(len(self._resting) - _MOST_RESTING)]
+        stale = [order for order in oldest if not order.done]
+        symbols = list(series)
+        with self.client.batch(wait=False):
+            for order in stale:
+                order.cancel()
+            for symbol in symbols:
+                self._send_order(symbol)
+        return len(stale) + len(symbols)
+
+    def _send_order(self, series: str) -> None:
+        bid, ask = self._markets.market(series)
+        qty = self._chance.choice((1, 1, 2, 5, 10, 25))
+        buys = not bid or self._chance.random() < 0.5
+        send = self.client.buy if buys else self.client.sell
+        if not bid or self._chance.random() < _MARKETABLE_SHARE:
+            send(series, qty, ask if buys else bid, tif="ioc")
+        else:
+            self._resting.append(send(series, qty, bid if buys else ask))

@@ -1,0 +1,28 @@
+"""Writing for people and for programs."""
+
+import sys
+
+import orjson
+
+from strikeline_protocol.build import is_compiled
+from strikeline_protocol.version import VERSION
+
+
+def plain(text: str) -> str:
+    """Users' text stays text: a control character is shown escaped, and never reaches the terminal."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def say(message: str) -> None:
+    """Progress and errors go to standard error, so that standard output is only the result."""
+    print(*map(plain, message.split("\n")), sep="\n", file=sys.stderr, flush=True)
+
+
+def print_json(value: object) -> None:
+    sys.stdout.buffer.write(orjson.dumps(value, default=str, option=orjson.OPT_APPEND_NEWLINE))
+
+
+def describe_build() -> str:
+    if is_compiled():
+        return f"strikeline {VERSION} (compiled)"
+    return f"strikeline {VERSION} (interpreted: for full speed, install it where there is a C compiler)"

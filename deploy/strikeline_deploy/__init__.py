@@ -1,0 +1,1 @@
+"""Configuration, and the supervisor that runs a cluster's processes. Internal."""

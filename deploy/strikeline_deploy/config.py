@@ -1,0 +1,58 @@
+"""The cluster's TOML file."""
+
+import tomllib
+from decimal import Decimal
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from strikeline_deploy.plan import MAX_SHARDS, ClusterError
+from strikeline_protocol.codes import Rulebook, ShardBy
+from strikeline_protocol.text_files import read_text
+
+
+class _Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True)
+
+
+class ClassConfig(_Table):
+    """The exchange checks the symbols and the settings as it lists them."""
+
+    underlying: str
+    series: list[str] = []
+    specialist: str | None = None
+    market_makers: list[str] | None = None
+    open_quoting: bool | None = None
+    rulebook: Rulebook | None = None
+    protections: list[str] | None = None
+    settings: dict[str, Any] | None = None
+    previous_close: dict[str, Decimal | str | int] | None = None
+    shard_by: ShardBy | None = None
+    state: Literal["pre_open", "open"] | None = None
+
+
+class Config(_Table):
+    data_dir: str | None = None
+    shards: int | None = Field(default=None, ge=1, le=MAX_SHARDS)
+    shard_by: ShardBy | None = None
+    listen: str | None = None
+    classes: list[ClassConfig] = []
+
+
+def load_config(path: Path) -> Config:
+    try:
+        return Config.model_validate(tomllib.loads(read_text(path), parse_float=Decimal))
+    except tomllib.TOMLDecodeError as error:
+        raise ClusterError(f"{path} is not valid TOML: {error}") from None
+    except ValidationError as error:
+        mistakes = [f"{path}: {_key(mistake['loc'])}: {_explain(mistake)}" for mistake in error.errors()]
+        raise ClusterError("\n".join(mistakes)) from None
+
+
+def _key(location: tuple[int | str, ...]) -> str:
+    return "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in location).removeprefix(".")
+
+
+def _explain(mistake: Any) -> str:
+    return "there is no such key" if mistake["type"] == "extra_forbidden" else str(mistake["msg"]).lower()

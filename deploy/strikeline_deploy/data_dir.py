@@ -1,0 +1,60 @@
+"""Takes hold of a data directory, so that no second cluster can."""
+
+import fcntl
+import os
+import shutil
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from strikeline_deploy.plan import ClusterError
+from strikeline_protocol.addresses import socket_dir
+
+# The children of a supervisor that was just killed need a moment to notice.
+_LOCK_PATIENCE_S = 2.0
+_LOCK_RETRY_S = 0.02
+
+
+@contextmanager
+def hold(data_dir: Path) -> Iterator[int]:
+    """Yields the lock's descriptor. The children inherit it, so the lock lasts until the last of them has gone."""
+    try:
+        data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
+        descriptor = os.open(data_dir / "lock", os.O_RDWR | os.O_CREAT, 0o600)
+    except OSError as error:
+        raise ClusterError(f"cannot use {data_dir} as the data directory: {error.strerror}") from None
+    try:
+        _lock(descriptor, data_dir)
+        sockets = _make_socket_dir(data_dir)
+        try:
+            yield descriptor
+        finally:
+            shutil.rmtree(sockets, ignore_errors=True)
+    finally:
+        os.close(descriptor)
+
+
+def _lock(descriptor: int, data_dir: Path) -> None:
+    deadline = time.monotonic() + _LOCK_PATIENCE_S
+    while True:
+        try:
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            break
+        except BlockingIOError:
+            if time.monotonic() > deadline:
+                holder = os.pread(descriptor, 32, 0).decode(errors="replace").strip()
+                raise ClusterError(
+                    f"a cluster is already running in {data_dir} (process {holder}); stop it or use another --data-dir"
+                ) from None
+            time.sleep(_LOCK_RETRY_S)
+    os.ftruncate(descriptor, 0)
+    os.pwrite(descriptor, f"{os.getpid()}\n".encode(), 0)
+
+
+def _make_socket_dir(data_dir: Path) -> Path:
+    sockets = socket_dir(data_dir)
+    sockets.mkdir(mode=0o700, exist_ok=True)
+    if sockets.is_symlink() or sockets.stat().st_uid != os.getuid():
+        raise ClusterError(f"{sockets} belongs to someone else; remove it, or give another --data-dir")
+    return sockets

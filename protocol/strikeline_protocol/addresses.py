@@ -1,0 +1,51 @@
+"""Where a cluster listens."""
+
+import hashlib
+import ipaddress
+import os
+import socket
+from pathlib import Path
+from urllib.parse import urlsplit
+
+DEFAULT_DATA_DIR = Path("strikeline-data")
+
+# The name of the longest socket has to fit too, within the 103 bytes that every POSIX system allows.
+_MAX_SOCKET_DIR_BYTES = 85
+
+
+def socket_dir(data_dir: Path) -> Path:
+    """Inside the data directory, unless that path is too long for a Unix socket."""
+    inside = data_dir.resolve() / "sockets"
+    path = os.fsencode(inside)
+    if len(path) <= _MAX_SOCKET_DIR_BYTES and path.isascii():
+        return inside
+    return Path(f"/tmp/strikeline-{os.getuid()}-{hashlib.sha256(path).hexdigest()[:16]}")
+
+
+def local_address(data_dir: Path, name: str) -> str:
+    return f"ipc://{socket_dir(data_dir) / name}"
+
+
+def gateway_address(data_dir: Path) -> str:
+    return local_address(data_dir, "gateway")
+
+
+def is_listening(data_dir: Path) -> bool:
+    """ZeroMQ would wait in silence for a cluster that is not there; a plain socket tells at once."""
+    with socket.socket(socket.AF_UNIX) as probe:
+        probe.settimeout(1)
+        return probe.connect_ex(gateway_address(data_dir).removeprefix("ipc://")) == 0
+
+
+def feed_address_beside(listen: str) -> str:
+    """Check a TCP address for the gateway, and return the feeds': the next port."""
+    try:
+        parts = urlsplit(listen)
+        host, port = ipaddress.IPv4Address(parts.hostname), parts.port
+    except ValueError:
+        port = None
+    if port is None or parts.scheme != "tcp" or parts.path or not 0 < port < 65_535:
+        raise ValueError(f"{listen!r} is not an address such as tcp://127.0.0.1:7700")
+    if not host.is_loopback:
+        raise ValueError(f"{listen} is not loopback: clients declare their own names, so others must not reach it")
+    return f"tcp://{host}:{port + 1}"

@@ -1,0 +1,83 @@
+"""The numbers that stand for message types and choices on the wire. A number never changes its meaning."""
+
+from typing import Final, Literal, get_args
+
+# A choice travels as its position in its list.
+Side = Literal["buy", "sell"]
+BUY: Final = 0
+SELL: Final = 1
+SIDES: Final[tuple[str, ...]] = get_args(Side)
+
+Capacity = Literal["customer", "professional", "broker_dealer", "market_maker"]
+CUSTOMER: Final = 0
+PROFESSIONAL: Final = 1
+BROKER_DEALER: Final = 2
+MARKET_MAKER: Final = 3
+
+TimeInForce = Literal["day", "gtc", "ioc", "fok"]
+DAY: Final = 0
+GTC: Final = 1
+IOC: Final = 2
+FOK: Final = 3
+
+SeriesState = Literal["pre_open", "opening", "open", "halted", "closed"]
+PRE_OPEN: Final = 0
+OPENING: Final = 1
+OPEN: Final = 2
+HALTED: Final = 3
+CLOSED: Final = 4
+STATES: Final[tuple[str, ...]] = get_args(SeriesState)
+
+ShardBy = Literal["underlying", "series"]
+BY_UNDERLYING: Final = 0
+BY_SERIES: Final = 1
+
+Rulebook = Literal["phlx", "ise"]
+PHLX: Final = 0
+ISE: Final = 1
+
+Role = Literal["member", "away", "operator"]
+MEMBER: Final = 0
+AWAY_MARKET: Final = 1
+OPERATOR: Final = 2
+ROLES: Final[tuple[str, ...]] = get_args(Role)
+OPERATOR_NAME: Final = "OPERATOR"
+
+Feed = Literal["bbo", "depth", "trades", "states"]
+BBO_FEED: Final = 0
+DEPTH_FEED: Final = 1
+TRADES_FEED: Final = 2
+STATES_FEED: Final = 3
+FEEDS: Final[tuple[str, ...]] = get_args(Feed)
+
+# Requests of members.
+ORDER: Final = 1
+CANCEL: Final = 2
+REPLACE: Final = 3
+MASS_CANCEL: Final = 4
+QUOTE: Final = 5
+BULK_QUOTE: Final = 6
+
+# Requests of the operator.
+CLASS: Final = 40
+SETTINGS: Final = 41
+CLOCK: Final = 42
+SET_DATE: Final = 43
+
+# Private events.
+ACCEPTED: Final = 1
+REJECTED: Final = 2
+FILL: Final = 3
+CANCELLED: Final = 4
+REPLACED: Final = 5
+ELECTED: Final = 6
+
+# Events for the operator alone.
+EXECUTION: Final = 40
+PUBLISHED: Final = 41
+
+# Public events.
+BBO: Final = 60
+DEPTH: Final = 61
+TRADE: Final = 62
+STATE: Final = 63

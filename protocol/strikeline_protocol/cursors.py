@@ -1,0 +1,85 @@
+"""Cursors: how far a reader has come in the reports.
+
+Shards run at their own pace, so there is no single place in one stream. A cursor is a watermark (every report up
+to that sequence number has been seen) and, for each partition, its last event beyond the watermark. It names no
+shard, so it outlives a change of their number.
+
+Reports travel as packed lists of blocks. A block is one partition's events, for one recipient, at one time:
+`(partition, time_ns, session, frame, first_sequence, events)`, and an event starts `(code, sequence, index)`.
+"""
+
+from __future__ import annotations
+
+from typing import Final
+
+from strikeline_protocol.packing import Row, pack, unpack, unpack_untrusted
+from strikeline_protocol.rejection import Rejection
+
+BLOCK_EVENTS: Final = 5
+# The recipient of what only the operator may see. No member can have this name.
+OPERATOR_VIEW: Final = ""
+
+
+class Cursor:
+    def __init__(self, watermark: int) -> None:
+        self.watermark = watermark
+        self._beyond: dict[str, tuple[int, int]] = {}
+
+    def note(self, partition: str, sequence: int, index: int) -> None:
+        """Record that an event was seen, and with it all before it in its partition."""
+        if not self.has_seen(partition, sequence, index):
+            self._beyond[partition] = (sequence, index)
+
+    def note_blocks(self, blocks: Row) -> None:
+        for block in blocks:
+            last = block[BLOCK_EVENTS][-1]
+            self.note(block[0], last[1], last[2])
+
+    def advance(self, watermark: int) -> None:
+        if watermark > self.watermark:
+            self.watermark = watermark
+            if self._beyond:
+                self._beyond = {name: last for name, last in self._beyond.items() if last[0] > watermark}
+
+    def has_seen(self, partition: str, sequence: int, index: int) -> bool:
+        if sequence <= self.watermark:
+            return True
+        last = self._beyond.get(partition)
+        return last is not None and (sequence < last[0] or (sequence == last[0] and index <= last[1]))
+
+    def highest(self) -> int:
+        """No report after this sequence number has been seen."""
+        return max([self.watermark] + [last[0] for last in self._beyond.values()])
+
+    def unseen(self, reports: list[tuple[str, bytes]]) -> list[tuple[str, bytes]]:
+        """What is left of some recipients' packed blocks without the events that were seen."""
+        left: list[tuple[str, bytes]] = []
+        for recipient, packed in reports:
+            blocks: list[Row] = []
+            for block in unpack(packed):
+                events = [event for event in block[BLOCK_EVENTS] if not self.has_seen(block[0], event[1], event[2])]
+                if events:
+                    blocks.append((*block[:BLOCK_EVENTS], events))
+            if blocks:
+                left.append((recipient, pack(blocks)))
+        return left
+
+    def to_bytes(self) -> bytes:
+        return pack((self.watermark, self._beyond))
+
+
+def read_cursor(data: bytes) -> Cursor:
+    match unpack_untrusted(data, "cursor"):
+        case (int(watermark), dict(beyond), *_) if watermark >= 0:
+            cursor = Cursor(watermark)
+        case _:
+            raise _bad_cursor()
+    for partition, last in beyond.items():
+        if not (isinstance(partition, str) and isinstance(last, tuple) and [type(n) for n in last] == [int, int]):
+            raise _bad_cursor()
+        cursor.note(partition, last[0], last[1])
+    return cursor
+
+
+def _bad_cursor() -> Rejection:
+    return Rejection("bad_cursor", "a cursor is [watermark, {partition: [sequence, index]}]")

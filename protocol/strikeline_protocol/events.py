@@ -1,0 +1,201 @@
+"""Every event, defined once. On the wire each is an array: its code, then its fields in this order.
+
+`Report` and `FeedEvent` give the two headers. Prices travel as whole ten-thousandths of a dollar, and a choice as
+its position in its list.
+"""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import ClassVar, NamedTuple
+
+from strikeline_protocol import codes
+from strikeline_protocol.codes import SeriesState, Side
+
+
+@dataclass(frozen=True, slots=True)
+class Report:
+    """A private event, identified by `sequence`, `partition` and `index`.
+
+    The first three fields come from the block that the event travels in.
+    """
+
+    type: ClassVar[str]
+    code: ClassVar[int]
+
+    member: str
+    partition: str
+    time_ns: int
+    sequence: int
+    index: int
+
+
+@dataclass(frozen=True, slots=True)
+class Accepted(Report):
+    """A request was taken."""
+
+    type = "accepted"
+    code = codes.ACCEPTED
+
+    series: str | None
+    id: str | None
+
+
+@dataclass(frozen=True, slots=True)
+class Rejected(Report):
+    """A request was refused, and changed nothing."""
+
+    type = "rejected"
+    code = codes.REJECTED
+
+    series: str | None
+    id: str | None
+    reason: str
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Fill(Report):
+    """One side of an execution. A quote has no `id`."""
+
+    type = "fill"
+    code = codes.FILL
+
+    series: str
+    id: str | None
+    side: Side
+    qty: int
+    price: Decimal
+    remaining: int
+    execution_id: str
+    badge: str
+
+
+@dataclass(frozen=True, slots=True)
+class Cancelled(Report):
+    """`qty` of an order, or of one side of a quote, was removed."""
+
+    type = "cancelled"
+    code = codes.CANCELLED
+
+    series: str
+    id: str | None
+    side: Side
+    qty: int
+    reason: str
+    remaining: int
+    badge: str
+
+
+@dataclass(frozen=True, slots=True)
+class Replaced(Report):
+    """The order goes by `new_id` from here on."""
+
+    type = "replaced"
+    code = codes.REPLACED
+
+    series: str
+    id: str
+    new_id: str
+    qty: int
+    price: Decimal | None
+    remaining: int
+
+
+@dataclass(frozen=True, slots=True)
+class Elected(Report):
+    """The market reached a stop order's price, and the order now enters the book."""
+
+    type = "elected"
+    code = codes.ELECTED
+
+    series: str
+    id: str
+
+
+@dataclass(frozen=True, slots=True)
+class Execution(Report):
+    """A trade with both its parties, for the operator alone. `tier` is where the resting side stood."""
+
+    type = "trade"
+    code = codes.EXECUTION
+
+    series: str
+    price: Decimal
+    qty: int
+    buyer: str
+    buy: str | None
+    seller: str
+    sell: str | None
+    execution_id: str
+    tier: str
+
+
+@dataclass(frozen=True, slots=True)
+class FeedEvent:
+    """A public event. `number` counts from 1 for each series on each feed."""
+
+    type: ClassVar[str]
+    code: ClassVar[int]
+
+    series: str
+    number: int
+    time_ns: int
+
+
+@dataclass(frozen=True, slots=True)
+class Bbo(FeedEvent):
+    """The displayed best bid and offer changed."""
+
+    type = "bbo"
+    code = codes.BBO
+
+    bid: Decimal | None
+    bid_qty: int
+    ask: Decimal | None
+    ask_qty: int
+    bid_firm: bool
+    ask_firm: bool
+
+
+class PriceLevel(NamedTuple):
+    """All the size that is displayed at one price."""
+
+    side: Side
+    price: Decimal
+    qty: int
+
+
+@dataclass(frozen=True, slots=True)
+class Depth(FeedEvent):
+    """The new sizes of the levels that one message changed; 0 removes a level."""
+
+    type = "depth"
+    code = codes.DEPTH
+
+    levels: tuple[PriceLevel, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Trade(FeedEvent):
+    """A trade, as the public sees it."""
+
+    type = "trade"
+    code = codes.TRADE
+
+    price: Decimal
+    qty: int
+    execution_id: str
+
+
+@dataclass(frozen=True, slots=True)
+class State(FeedEvent):
+    """A series was listed, or changed its state."""
+
+    type = "state"
+    code = codes.STATE
+
+    state: SeriesState
+
+
+REPORTS: tuple[type[Report], ...] = (Accepted, Rejected, Fill, Cancelled, Replaced, Elected, Execution)
+FEED_EVENTS: tuple[type[FeedEvent], ...] = (Bbo, Depth, Trade, State)

@@ -1,0 +1,252 @@
+"""How a message's fields are declared, written and checked.
+
+A message is an array: its type's code, then its fields in the order of its `Layout`. A writer may leave off
+trailing fields that have defaults, and a reader ignores trailing fields that it does not know.
+
+`encode` turns a person's values ("buy", "1.05") into the wire's. `check` proves that a message off the wire has
+the declared types, so that no handler meets a wrong one halfway through a change.
+"""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from typing import Any, Final
+
+from strikeline_protocol.limits import MAX_LIST_LENGTH, MAX_TEXT_LENGTH
+from strikeline_protocol.packing import Row
+from strikeline_protocol.prices import parse_price
+from strikeline_protocol.rejection import Rejection, quoted
+
+TEXT: Final = 0
+NAME: Final = 1
+WHOLE: Final = 2
+PRICE: Final = 3
+FLAG: Final = 4
+CHOICE: Final = 5
+NAMES: Final = 6
+PRICE_MAP: Final = 7
+SETTING_MAP: Final = 8
+ROWS: Final = 9
+BYTES: Final = 10
+
+REQUIRED: Final = object()
+
+_MAX_WHOLE: Final = 2**62 - 1
+_MAX_SETTING_DEPTH: Final = 2
+_EXPECTED: Final = {
+    TEXT: f"text of at most {MAX_TEXT_LENGTH} characters",
+    NAME: f"text of 1 to {MAX_TEXT_LENGTH} characters",
+    WHOLE: "a whole number",
+    PRICE: "a whole number of ten-thousandths of a dollar",
+    FLAG: "true or false",
+    NAMES: f"a list of at most {MAX_LIST_LENGTH:,} names of 1 to {MAX_TEXT_LENGTH} characters",
+    PRICE_MAP: "a map from symbol to price",
+    SETTING_MAP: "a map from setting to value",
+    ROWS: f"a list of at most {MAX_LIST_LENGTH:,} rows",
+    BYTES: "bytes",
+}
+
+
+class Field:
+    """One field. Its `default` is the wire's value; a field whose default is None may be null."""
+
+    def __init__(
+        self,
+        name: str,
+        kind: int,
+        default: object = REQUIRED,
+        choices: tuple[str, ...] = (),
+        columns: Layout | None = None,
+    ) -> None:
+        self.name = name
+        self.kind = kind
+        self.default = default
+        self.choices = choices
+        self.choice_count = len(choices)
+        self.columns = columns
+
+    def admits(self, value: object) -> bool:
+        """Whether a value off the wire has this field's type."""
+        kind = self.kind
+        if value is None:
+            return self.default is None
+        if kind == NAME:
+            return _is_name(value)
+        if kind == WHOLE or kind == PRICE:  # noqa: SIM109
+            return _is_whole(value)
+        if kind == CHOICE:
+            return isinstance(value, int) and not isinstance(value, bool) and 0 <= value < self.choice_count
+        if kind == FLAG:
+            return isinstance(value, bool)
+        if kind == TEXT:
+            return isinstance(value, str) and len(value) <= MAX_TEXT_LENGTH
+        return self._admits_container(value)
+
+    def _admits_container(self, value: object) -> bool:
+        if self.kind == BYTES:
+            return isinstance(value, bytes)
+        if self.kind == PRICE_MAP:
+            return isinstance(value, dict) and all(_is_name(key) and _is_whole(item) for key, item in value.items())
+        if self.kind == SETTING_MAP:
+            return isinstance(value, dict) and all(_is_name(key) for key in value)
+        if not isinstance(value, tuple) or len(value) > MAX_LIST_LENGTH:
+            return False
+        return self.kind == ROWS or all(_is_name(item) for item in value)
+
+    def encode(self, value: object) -> object:
+        """Turn a person's value into the wire's."""
+        kind = self.kind
+        if kind == PRICE:
+            return parse_price(value)
+        if kind == CHOICE:
+            for position in range(self.choice_count):
+                if self.choices[position] == value:
+                    return position
+            raise Rejection("malformed", f"{quoted(value)} is not one of {', '.join(self.choices)}")
+        if kind == WHOLE:
+            return _whole(value)
+        if kind >= NAMES:
+            value = self._encode_container(value)
+        if not self.admits(value):
+            raise Rejection("malformed", f"{quoted(value)} is not {self.expected()}")
+        _check_unicode(value)
+        return value
+
+    def _encode_container(self, value: object) -> object:
+        if isinstance(value, Mapping):
+            if self.kind == PRICE_MAP:
+                return {key: parse_price(item) for key, item in value.items()}
+            return {key: _setting(item, 0) for key, item in value.items()}
+        if isinstance(value, str | bytes) or not isinstance(value, Iterable):
+            return value
+        columns = self.columns
+        if columns is None:
+            return tuple(value)
+        return tuple([columns.encode_row(row) for row in value])
+
+    def expected(self) -> str:
+        if self.kind == CHOICE:
+            return "one of " + ", ".join(f"{position} ({name})" for position, name in enumerate(self.choices))
+        return _EXPECTED[self.kind]
+
+
+class Layout:
+    """The fields of one type of message, or (with no code) of one row of a list."""
+
+    def __init__(self, name: str, code: int | None, fields: list[Field]) -> None:
+        self.name = name
+        self.code = code
+        self.fields = fields
+        self.positions = {field.name: position for position, field in enumerate(fields)}
+        self._start = 0 if code is None else 1
+        self._shortest = self._start + max((n + 1 for n, f in enumerate(fields) if f.default is REQUIRED), default=0)
+        self._tails = [tuple([field.default for field in fields[given:]]) for given in range(len(fields) + 1)]
+
+    def check(self, message: Row) -> Row:
+        """Return a message off the wire with exactly the declared fields, or raise `Rejection`."""
+        start = self._start
+        given = len(message) - start
+        if len(message) < self._shortest:
+            missing = next(field for field in self.fields[given:] if field.default is REQUIRED)
+            raise Rejection("malformed", f"{self.name}: {missing.name} is missing")
+        if given > len(self.fields):
+            given = len(self.fields)
+            message = message[: given + start]
+        for position in range(given):
+            field = self.fields[position]
+            value = message[position + start]
+            if not field.admits(value):
+                raise Rejection(
+                    "malformed", f"{self.name}: {field.name} must be {field.expected()}, not {quoted(value)}"
+                )
+        return message if given == len(self.fields) else message + self._tails[given]
+
+    def check_row(self, row: object) -> Row:
+        if not isinstance(row, tuple):
+            raise Rejection("malformed", f"a {self.name} must be an array, not {quoted(row)}")
+        return self.check(row)
+
+    def encode(self, values: Row) -> Row:
+        """Build the message from a person's values, in field order. None leaves a field at its default."""
+        message: list[object] = [] if self.code is None else [self.code]
+        needed = self._shortest
+        for position in range(len(self.fields)):
+            field = self.fields[position]
+            value = values[position] if position < len(values) else None
+            if value is None:
+                if field.default is REQUIRED:
+                    raise Rejection("malformed", f"{self.name}: {field.name} is missing")
+                message.append(field.default)
+                continue
+            try:
+                encoded = field.encode(value)
+            except Rejection as rejection:
+                raise Rejection(rejection.reason, f"{self.name}: {field.name}: {rejection.text}") from None
+            message.append(encoded)
+            if encoded != field.default and len(message) > needed:
+                needed = len(message)
+        return tuple(message[:needed])
+
+    def encode_named(self, values: Mapping[str, object]) -> Row:
+        for name in values:
+            if name not in self.positions:
+                known = ", ".join(self.positions)
+                raise Rejection("malformed", f"{self.name}: there is no field {quoted(name)}; it has {known}")
+        return self.encode(tuple([values.get(field.name) for field in self.fields]))
+
+    def encode_row(self, row: object) -> Row:
+        if isinstance(row, tuple):
+            return self.encode(row)
+        if isinstance(row, Mapping):
+            return self.encode_named(row)
+        raise Rejection("malformed", f"{quoted(row)} is not a {self.name} with {', '.join(self.positions)}")
+
+    def value(self, message: Row, name: str) -> Any:
+        """A field of a message that may not have been checked; None if either lacks it."""
+        position = self.positions.get(name)
+        if position is None or position + self._start >= len(message):
+            return None
+        return message[position + self._start]
+
+
+def _is_name(value: object) -> bool:
+    return isinstance(value, str) and 0 < len(value) <= MAX_TEXT_LENGTH
+
+
+def _is_whole(value: object) -> bool:
+    return isinstance(value, int) and not isinstance(value, bool)
+
+
+def _whole(value: Any) -> int:
+    if isinstance(value, bool) or not hasattr(value, "__index__"):
+        raise Rejection("malformed", f"{quoted(value)} is not a whole number")
+    number: int = operator.index(value)
+    if number > _MAX_WHOLE or number < -_MAX_WHOLE:
+        raise Rejection("max_qty" if number > 0 else "bad_qty", f"{quoted(number)} is beyond any size")
+    return number
+
+
+def _check_unicode(value: object) -> None:
+    """A lone surrogate would fail only when its whole frame is packed."""
+    if isinstance(value, str):
+        try:
+            value.encode()
+        except UnicodeEncodeError:
+            raise Rejection("malformed", f"{quoted(value)} is not valid Unicode") from None
+    elif isinstance(value, tuple | dict):
+        for item in value:
+            _check_unicode(item)
+
+
+def _setting(value: object, depth: int) -> object:
+    """Settings travel as people write them, with fractions as text so that they stay exact."""
+    if isinstance(value, list | tuple) and depth < _MAX_SETTING_DEPTH:
+        return tuple([_setting(item, depth + 1) for item in value])
+    if isinstance(value, float | Decimal) or (isinstance(value, int) and abs(value) > _MAX_WHOLE):
+        return str(value)
+    if value is None or isinstance(value, str | int):
+        _check_unicode(value)
+        return value
+    raise Rejection("malformed", f"{quoted(value)} is not a number, text or a table of [from price, amount]")

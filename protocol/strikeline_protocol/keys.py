@@ -1,0 +1,76 @@
+"""Routing keys. A section's key is its partition's name: an underlying, or one series of a class that is spread."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from strikeline_protocol import codes, requests
+from strikeline_protocol.packing import Row
+from strikeline_protocol.symbols import root_of
+
+# Goes to every shard, and is answered once all have done it.
+EVERY_SHARD: Final = "*"
+# For queries that any shard can answer, and for requests that name nothing listed.
+ANY_SHARD: Final = ""
+
+_EXCHANGE_WIDE: Final = (codes.CLASS, codes.SETTINGS, codes.CLOCK, codes.SET_DATE)
+
+
+class Keys:
+    """Which partition each class and series is in."""
+
+    def __init__(self) -> None:
+        self._underlying_by_root: dict[str, str] = {}
+        self._spread: dict[str, bool] = {}
+
+    def learn(self, underlying: str, roots: tuple[str, ...], shard_by: int) -> None:
+        self._spread[underlying] = shard_by == codes.BY_SERIES
+        for root in roots:
+            self._underlying_by_root[root] = underlying
+
+    def underlying_of(self, series: str) -> str | None:
+        return self._underlying_by_root.get(root_of(series))
+
+    def of_series(self, series: str) -> str | None:
+        underlying = self.underlying_of(series)
+        if underlying is None:
+            return None
+        return series if self._spread[underlying] else underlying
+
+    def of_class(self, underlying: str) -> str | None:
+        spread = self._spread.get(underlying)
+        if spread is None:
+            return None
+        return EVERY_SHARD if spread else underlying
+
+    def of_subject(self, subject: str) -> str | None:
+        """The key for a class or a series, whichever this names."""
+        return self.of_class(subject) or self.of_series(subject)
+
+    def of_request(self, message: Row) -> str | None:
+        """None if the request names nothing that is listed."""
+        code: int = message[0]
+        if code in _EXCHANGE_WIDE:
+            return EVERY_SHARD
+        if code == codes.BULK_QUOTE:
+            return self.of_series(message[1][0][0]) if message[1] else ANY_SHARD
+        series = message[1] if len(message) > 1 else None
+        if series is not None:
+            return self.of_series(series)
+        underlying = requests.BY_CODE[code].value(message, "underlying")
+        return EVERY_SHARD if underlying is None else self.of_class(underlying)
+
+    def covers(self, message: Row) -> bool:
+        """Whether all that the request names is known to be listed."""
+        if message[0] == codes.BULK_QUOTE:
+            return all(self.underlying_of(row[0]) is not None for row in message[1])
+        return self.of_request(message) is not None
+
+    def split(self, message: Row) -> list[tuple[str, Row]]:
+        """The request under its key; a bulk quote becomes one for each partition that it touches."""
+        if message[0] != codes.BULK_QUOTE or not message[1]:
+            return [(self.of_request(message) or ANY_SHARD, message)]
+        rows: dict[str, list[Row]] = {}
+        for row in message[1]:
+            rows.setdefault(self.of_series(row[0]) or ANY_SHARD, []).append(row)
+        return [(key, (codes.BULK_QUOTE, tuple(part), *message[2:])) for key, part in rows.items()]

@@ -1,0 +1,59 @@
+"""The wait at the heart of each cluster process.
+
+A process watches its standard input, a pipe from the supervisor. When that closes, by a clean stop or because the
+supervisor was killed, the loop ends. So no process outlives its supervisor.
+"""
+
+import os
+import time
+from types import TracebackType
+from typing import Any, Self
+
+import zmq
+
+from strikeline_protocol.links import Link
+
+_SUPERVISOR = 0
+_POLLIN = int(zmq.POLLIN)
+_NS_PER_MS = 1_000_000
+
+
+class Loop:
+    def __init__(self, heartbeat_ns: int) -> None:
+        self.context = zmq.Context()
+        # Set once the supervisor has written anything: its word that the start-up listing is done.
+        self.released = False
+        self._heartbeat_ns = heartbeat_ns
+        self._next_beat_ns = time.monotonic_ns()
+        self._watched: list[tuple[Any, int]] = [(_SUPERVISOR, _POLLIN)]
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: TracebackType | None) -> None:
+        for socket, _ in self._watched[1:]:
+            socket.close()
+        self.context.term()
+
+    def watch(self, link: Link) -> Link:
+        self._watched.append((link.socket, _POLLIN))
+        return link
+
+    def wait(self, at_most_ns: int | None = None) -> bool:
+        """Block until a message or the next beat. False when it is time to stop."""
+        wait_ns = self._next_beat_ns - time.monotonic_ns()
+        if at_most_ns is not None:
+            wait_ns = min(wait_ns, at_most_ns)
+        ready = zmq.zmq_poll(self._watched, max(0, -(-wait_ns // _NS_PER_MS)))
+        if ready and ready[0][0] == _SUPERVISOR:
+            if not os.read(_SUPERVISOR, 64):
+                return False
+            self.released = True
+        return True
+
+    def beat_is_due(self) -> bool:
+        now_ns = time.monotonic_ns()
+        if now_ns < self._next_beat_ns:
+            return False
+        self._next_beat_ns = now_ns + self._heartbeat_ns
+        return True

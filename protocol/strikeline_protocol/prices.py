@@ -1,0 +1,79 @@
+"""Prices: exact decimals at the edges, whole ten-thousandths of a dollar inside."""
+
+from __future__ import annotations
+
+from decimal import Decimal, InvalidOperation
+from typing import Final
+
+from strikeline_protocol.rejection import Rejection, quoted
+
+DOLLAR: Final = 10_000
+PENNY: Final = 100
+MAX_PRICE: Final = 10_000_000_000_000
+
+_UNIT: Final = Decimal("0.0001")
+_MAX_DOLLARS: Final = Decimal(MAX_PRICE // DOLLAR)
+_FLOAT_NOISE: Final = Decimal("1e-9")
+_CACHE_SIZE: Final = 65_536
+_parsed: Final[dict[str, int]] = {}
+_decimals: Final[dict[int, Decimal]] = {}
+
+
+def parse_price(value: object) -> int:
+    """Read dollars given as a `str`, `Decimal`, `int` or `float`."""
+    if isinstance(value, str):
+        known = _parsed.get(value)
+        if known is None:
+            known = _units(_read(value), Decimal(0))
+            if len(_parsed) < _CACHE_SIZE:
+                _parsed[value] = known
+        return known
+    if isinstance(value, float):
+        # 1.1 + 0.1 is 1.2000000000000002, and its author means 1.20.
+        return _units(_read(repr(float(value))), _FLOAT_NOISE)
+    if isinstance(value, Decimal):
+        return parse_price(str(value))
+    if isinstance(value, int) and not isinstance(value, bool):
+        return _units(Decimal(value), Decimal(0))
+    raise _not_a_price(value)
+
+
+def format_price(price: int) -> str:
+    """Write dollars with two decimals, or as many more as are needed."""
+    dollars, fraction = divmod(abs(price), DOLLAR)
+    digits = f"{fraction:04d}".rstrip("0").ljust(2, "0")
+    return f"{'-' if price < 0 else ''}{dollars}.{digits}"
+
+
+def to_decimal(price: int) -> Decimal:
+    known = _decimals.get(price)
+    if known is None:
+        known = Decimal(format_price(price))
+        if len(_decimals) < _CACHE_SIZE:
+            _decimals[price] = known
+    return known
+
+
+def _read(text: str) -> Decimal:
+    try:
+        dollars = Decimal(text)
+    except InvalidOperation:
+        raise _not_a_price(text) from None
+    if "_" in text or not dollars.is_finite():
+        raise _not_a_price(text)
+    return dollars
+
+
+def _units(dollars: Decimal, tolerance: Decimal) -> int:
+    if dollars.copy_abs() > _MAX_DOLLARS:
+        raise Rejection("bad_price", f"{quoted(dollars)} is beyond the highest price, {format_price(MAX_PRICE)}")
+    # Formatting, unlike arithmetic, ignores the precision that the caller's program may have set.
+    digits = format(dollars, ".4f")
+    nearest = Decimal(digits)
+    if nearest != dollars and (not tolerance or abs(nearest - dollars) > tolerance):
+        raise Rejection("tick", f"{quoted(dollars)} is finer than the smallest unit of price, {_UNIT}")
+    return int(digits.replace(".", ""))
+
+
+def _not_a_price(value: object) -> Rejection:
+    return Rejection("malformed", f"{quoted(value)} is not a price; give dollars, such as '1.05'")

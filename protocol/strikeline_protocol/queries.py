@@ -1,0 +1,76 @@
+"""Questions about the market, and the rows that answer them. A query changes nothing, so it is not journaled."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any, Final
+
+from strikeline_protocol.codes import Rulebook, SeriesState, ShardBy
+from strikeline_protocol.events import PriceLevel
+from strikeline_protocol.prices import parse_price, to_decimal
+from strikeline_protocol.ticks import TICKS
+
+STATUS: Final = "status"
+KEYS: Final = "keys"
+CLASSES: Final = "classes"
+SERIES: Final = "series"
+SNAPSHOT: Final = "snapshot"
+
+ANSWERED_BY_SHARDS: Final = (KEYS, CLASSES, SERIES, SNAPSHOT)
+
+
+@dataclass(frozen=True, slots=True)
+class ClassInfo:
+    """All the series of one underlying, and the rules that they trade under."""
+
+    underlying: str
+    roots: tuple[str, ...]
+    shard_by: ShardBy
+    specialist: str | None
+    market_makers: tuple[str, ...]
+    open_quoting: bool
+    rulebook: Rulebook
+    protections: tuple[str, ...]
+    settings: dict[str, Any]
+
+
+@dataclass(frozen=True, slots=True)
+class SeriesInfo:
+    """One series. `ticks` names its table of increments."""
+
+    series: str
+    underlying: str
+    state: SeriesState
+    ticks: str
+    previous_close: Decimal | None
+
+    def tick_at(self, price: str | Decimal | int | float) -> Decimal:
+        """The minimum increment at a price."""
+        return to_decimal(TICKS[self.ticks].at(parse_price(price)))
+
+
+@dataclass(frozen=True, slots=True)
+class Snapshot:
+    """A series' public picture, as of the last event on each feed. `numbers` has those events' numbers, by feed."""
+
+    series: str
+    numbers: tuple[int, ...]
+    state: SeriesState
+    bid: Decimal | None
+    bid_qty: int
+    ask: Decimal | None
+    ask_qty: int
+    bid_firm: bool
+    ask_firm: bool
+    levels: tuple[PriceLevel, ...]
+    last_price: Decimal | None
+    volume: int
+
+    @property
+    def bids(self) -> list[PriceLevel]:
+        """Best first."""
+        return [level for level in self.levels if level.side == "buy"]
+
+    @property
+    def asks(self) -> list[PriceLevel]:
+        """Best first."""
+        return [level for level in self.levels if level.side == "sell"]

@@ -1,0 +1,22 @@
+"""The one exception with which any check refuses a request."""
+
+
+class Rejection(Exception):
+    """A `reason` for programs, and a `text` for people that gives the figures."""
+
+    def __init__(self, reason: str, text: str) -> None:
+        super().__init__(text)
+        self.reason = reason
+        self.text = text
+
+
+def quoted(value: object) -> str:
+    """Show a user's value in a message: escaped, and cut short."""
+    if isinstance(value, list | tuple):
+        return "a list"
+    if isinstance(value, dict):
+        return "a map"
+    if isinstance(value, int) and value.bit_length() > 128:
+        return "a number of more than 38 digits"
+    text = repr(value) if isinstance(value, str | bytes) else str(value)
+    return text if len(text) <= 70 else f"{text[:67]}..."

@@ -1,0 +1,9 @@
+"""The version numbers."""
+
+from typing import Final
+
+VERSION: Final = "0.1.0"
+WIRE_VERSION: Final = 1
+DATA_VERSION: Final = 1
+# Raised whenever the same messages would give other events.
+RULES_VERSION: Final = 1

@@ -1,0 +1,165 @@
+"""The router's logic, with no I/O. `strikeline_protocol.spans` gives the theory.
+
+Each shard has a lane. A lane that is level with the journal is fed from the live entries. One that has fallen
+behind, because its shard is slow or new, is fed by fetching from the journal at its own pace. The router queues
+nothing and stores nothing, so one slow shard holds no other back, and a new router learns all from the heartbeats.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable
+from typing import Final
+
+from strikeline_protocol import spans
+from strikeline_protocol.keys import ANY_SHARD, EVERY_SHARD
+from strikeline_protocol.packing import Row, pack, unpack
+from strikeline_router.placement import Placement
+
+# What one shard may have been sent and not yet done.
+WINDOW_SPANS: Final = 256
+WINDOW_BYTES: Final = 4 * 1024 * 1024
+
+
+class Lane:
+    def __init__(self, index: int, peer: bytes, applied: int) -> None:
+        self.index = index
+        self.peer = peer
+        # The journal has been read for this shard through `position`; the last work sent to it ran through `sent`.
+        self.position = applied
+        self.sent = applied
+        # The sequencer has been told that nothing came after `sent`, through here.
+        self.idle_through = applied
+        self.in_flight: deque[tuple[int, int]] = deque()
+        self.in_flight_bytes = 0
+        self.fetching = False
+
+    def has_room(self) -> bool:
+        return len(self.in_flight) < WINDOW_SPANS and self.in_flight_bytes < WINDOW_BYTES
+
+
+class Router:
+    def __init__(
+        self,
+        placement: Placement,
+        pid: int,
+        to_sequencer: Callable[[bytes], object],
+        to_shard: Callable[[bytes, bytes], object],
+    ) -> None:
+        self._placement = placement
+        self._pid = pid
+        self._to_sequencer = to_sequencer
+        self._to_shard = to_shard
+        self._lanes: dict[int, Lane] = {}
+        self._head = 0
+        self._watermark = 0
+        self._reported: Row = (0,) * placement.shards
+        self._results: list[bytes] = []
+
+    def from_sequencer(self, data: bytes) -> None:
+        message: Row = unpack(data)
+        if message[0] == spans.ENTRIES:
+            _, after, through, self._watermark, self._reported, records = message
+            self._head = max(self._head, through)
+            self._dispatch(after, through, records)
+        elif message[0] == spans.RESEND:
+            lane = self._lanes.get(message[1])
+            if lane is not None:
+                self._to_shard(lane.peer, data)
+                lane.idle_through = lane.sent
+        elif message[0] == spans.QUERY:
+            self._ask(message)
+
+    def from_shard(self, peer: bytes, data: bytes) -> None:
+        message: Row = unpack(data)
+        if message[0] == spans.DONE:
+            self._note_done(message[1], peer, message[3])
+            self._results.append(data)
+        elif message[0] == spans.BEHIND:
+            _, index, applied = message
+            self._lanes[index] = Lane(index, peer, applied)
+        elif message[0] == spans.ANSWER:
+            self._to_sequencer(data)
+
+    def flush(self) -> None:
+        """Pass on the results, and fetch for the lanes that are behind. Call it after each round of messages."""
+        idle: list[Row] = []
+        for lane in self._lanes.values():
+            if not lane.in_flight and lane.idle_through < lane.position:
+                idle.append((lane.index, lane.sent, lane.position))
+                lane.idle_through = lane.position
+            if lane.position < self._head and lane.has_room() and not lane.fetching:
+                lane.fetching = True
+                self._to_sequencer(pack((spans.FETCH, lane.position)))
+        if self._results or idle:
+            self._send_results(idle)
+
+    def beat(self) -> None:
+        for lane in self._lanes.values():
+            lane.fetching = False
+            lane.idle_through = lane.sent
+            self._to_shard(lane.peer, pack((spans.WORK, lane.sent, lane.sent, self._watermark, 0, ())))
+        self._send_results([])
+
+    def _send_results(self, idle: list[Row]) -> None:
+        self._to_sequencer(pack((spans.RESULTS, self._pid, self._results, idle)))
+        self._results = []
+
+    def _dispatch(self, after: int, through: int, records: Row) -> None:
+        lanes = [lane for lane in self._lanes.values() if after <= lane.position < through and lane.has_room()]
+        if not lanes:
+            return
+        work = self._split(records)
+        for lane in lanes:
+            sections = work[lane.index]
+            lane.position = through
+            lane.fetching = False
+            if sections:
+                data = pack((spans.WORK, lane.sent, through, self._watermark, self._reported[lane.index], sections))
+                self._to_shard(lane.peer, data)
+                lane.sent = lane.idle_through = through
+                lane.in_flight.append((through, len(data)))
+                lane.in_flight_bytes += len(data)
+
+    def _split(self, records: Row) -> list[list[Row]]:
+        """The sections for each shard, each with its frame's stamp and its first sequence number."""
+        work: list[list[Row]] = [[] for _ in range(self._placement.shards)]
+        for record in records:
+            entries: Row = unpack(record)
+            for entry in entries:
+                stamp = entry[: spans.STAMP_LENGTH]
+                sequence: int = entry[1]
+                sections: Row = entry[spans.STAMP_LENGTH]
+                for section in sections:
+                    key: str = section[0]
+                    count: int = section[1]
+                    stamped: Row = (stamp, sequence, key, count, section[2])
+                    sequence += count
+                    if key == EVERY_SHARD:
+                        for shard_work in work:
+                            shard_work.append(stamped)
+                    else:
+                        work[self._placement.shard_of(key)].append(stamped)
+        return work
+
+    def _note_done(self, index: int, peer: bytes, applied: int) -> None:
+        lane = self._lanes.get(index)
+        if lane is None or lane.peer != peer or applied > lane.position:
+            self._lanes[index] = Lane(index, peer, applied)
+            return
+        while lane.in_flight and lane.in_flight[0][0] <= applied:
+            lane.in_flight_bytes -= lane.in_flight.popleft()[1]
+
+    def _ask(self, query: Row) -> None:
+        """A shard that is still replaying would answer from the past, so it is not asked. The client asks again."""
+        _, peer, query_id, name, key, subject, watermark = query
+        current = [lane for lane in self._lanes.values() if lane.position >= watermark]
+        if key == ANY_SHARD:
+            asked = sorted(current, key=lambda lane: len(lane.in_flight))[:1]
+        elif key == EVERY_SHARD:
+            asked = current if len(current) == self._placement.shards else []
+        else:
+            asked = [lane for lane in current if lane.index == self._placement.shard_of(key)]
+        for lane in asked:
+            part = lane.index if key == EVERY_SHARD else 0
+            self._to_shard(lane.peer, pack((spans.ASK, peer, query_id, part, len(asked), name, subject)))

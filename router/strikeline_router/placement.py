@@ -1,0 +1,40 @@
+"""Which shard a partition lives on."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from hashlib import blake2b
+from typing import Final
+
+_CACHE_SIZE: Final = 2_000_000
+_MASK: Final = 2**64 - 1
+
+
+class Placement:
+    def __init__(self, shards: int) -> None:
+        self.shards = shards
+        self._known: dict[str, int] = {}
+
+    def shard_of(self, key: str) -> int:
+        shard = self._known.get(key)
+        if shard is None:
+            # Keys come from clients, so the cache has a bound.
+            if len(self._known) >= _CACHE_SIZE:
+                self._known.clear()
+            shard = self._known[key] = consistent_shard(key, self.shards)
+        return shard
+
+    def owner(self, shard: int) -> Callable[[str], bool]:
+        """The test with which one shard tells its own keys."""
+        return lambda key: consistent_shard(key, self.shards) == shard
+
+
+def consistent_shard(key: str, shards: int) -> int:
+    """Lamping and Veach's jump hash: a new shard takes an equal part of the keys, and no other key moves."""
+    state = int.from_bytes(blake2b(key.encode(), digest_size=8).digest(), "little")
+    shard = jump = 0
+    while jump < shards:
+        shard = jump
+        state = (state * 2862933555777941757 + 1) & _MASK
+        jump = ((shard + 1) << 31) // ((state >> 33) + 1)
+    return shard

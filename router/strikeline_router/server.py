@@ -1,0 +1,61 @@
+"""The router process: its sockets and its loop."""
+
+import os
+import threading
+from contextlib import suppress
+
+import zmq
+
+from strikeline_protocol.links import Link
+from strikeline_protocol.loop import Loop
+from strikeline_protocol.spans import HEARTBEAT_NS
+from strikeline_router.core import Router
+from strikeline_router.placement import Placement
+
+_MESSAGES_PER_TURN = 256
+_MAX_SUBSCRIPTION_BYTES = 256
+
+
+def run_router(
+    placement: Placement, sequencer_address: str, work_address: str, collect_address: str, feed_addresses: list[str]
+) -> None:
+    with Loop(HEARTBEAT_NS) as loop:
+        _start_fan_out(loop.context, collect_address, feed_addresses)
+        sequencer = loop.watch(Link(loop.context, zmq.DEALER, queue_limit=10_000))
+        sequencer.connect(sequencer_address)
+        shards = loop.watch(Link(loop.context, zmq.ROUTER))
+        shards.bind(work_address)
+        router = Router(placement, os.getpid(), sequencer.send, shards.send_to)
+        while loop.wait():
+            for peer, data in shards.drain(_MESSAGES_PER_TURN):
+                router.from_shard(peer, data)
+            for (data,) in sequencer.drain(_MESSAGES_PER_TURN):
+                router.from_sequencer(data)
+            if loop.beat_is_due():
+                router.beat()
+            router.flush()
+
+
+def _start_fan_out(context: zmq.Context[zmq.Socket[bytes]], collect_address: str, feed_addresses: list[str]) -> None:
+    """Feed messages go out, and subscriptions back to the shards, inside libzmq: Python never sees them."""
+    collector = Link(context, zmq.XSUB, queue_limit=10_000)
+    readers = Link(context, zmq.XPUB, max_bytes=_MAX_SUBSCRIPTION_BYTES)
+    readers.socket.setsockopt(zmq.XPUB_VERBOSE, 1)
+
+    def close() -> None:
+        collector.close()
+        readers.close()
+
+    def fan_out() -> None:
+        with suppress(zmq.ContextTerminated):
+            zmq.proxy(collector.socket, readers.socket)
+        close()
+
+    try:
+        collector.bind(collect_address)
+        for address in feed_addresses:
+            readers.bind(address)
+    except OSError:
+        close()
+        raise
+    threading.Thread(target=fan_out, name="feeds", daemon=True).start()

@@ -1,0 +1,1 @@
+"""The sequencer: sessions, stamping, the journal, the event log and the delivery of reports. Internal."""

@@ -1,0 +1,42 @@
+"""Gathers the shards' results into one stream with no repeats, and works out the watermark."""
+
+from __future__ import annotations
+
+from strikeline_protocol.cursors import Cursor
+from strikeline_protocol.packing import Row
+from strikeline_sequencer.event_log import Reports
+
+
+class Progress:
+    """`logged` is what the event log held at the start. Replay makes some of that again, and it is left out."""
+
+    def __init__(self, shards: int, logged: Cursor) -> None:
+        self.watermark = logged.watermark
+        self.reported = [logged.watermark] * shards
+        self._logged: Cursor | None = logged
+        self._held: list[Row] = []
+
+    def follows_on(self, shard: int, after: int) -> bool:
+        return after <= self.reported[shard]
+
+    def take(self, shard: int, first: int, through: int, reports: Reports, held: Row) -> Reports:
+        """The reports of a span that are new and can go out now. None of them is before `first`."""
+        reported = self.reported[shard]
+        if through <= reported:
+            return []
+        if first <= reported:
+            reports = Cursor(reported).unseen(reports)
+        self.reported[shard] = through
+        self._held.extend([answer for answer in held if answer[0] > reported])
+        return reports if self._logged is None else self._logged.unseen(reports)
+
+    def advance(self) -> Reports:
+        """Move the watermark, and release the answers that waited for every shard."""
+        self.watermark = min(self.reported)
+        if self._logged is not None and self.watermark >= self._logged.highest():
+            self._logged = None
+        if not self._held:
+            return []
+        released = [(answer[1], answer[2]) for answer in self._held if answer[0] <= self.watermark]
+        self._held = [answer for answer in self._held if answer[0] > self.watermark]
+        return released

@@ -1,0 +1,55 @@
+"""Compiles the hot path with mypyc, where there is a C compiler. All else is in pyproject.toml.
+
+STRIKELINE_COMPILE=1 makes a missing compiler an error, and STRIKELINE_COMPILE=0 skips compiling.
+"""
+
+import os
+import shlex
+import subprocess
+import sys
+import sysconfig
+import tempfile
+from pathlib import Path
+
+from setuptools import setup
+
+HOT_PATH = {
+    "protocol/strikeline_protocol": "build cursors fields keys links packing prices setting* symbols ticks",
+    "sequencer/strikeline_sequencer": "core delivery event_log gateway journal progress records sessions stamper",
+    "router/strikeline_router": "core placement",
+    "shard/strikeline_shard": "core publisher engine/**/*",
+    "clients/strikeline": "core/*",
+}
+
+
+def hot_files() -> list[str]:
+    found = [Path(folder).glob(f"{name}.py") for folder, names in HOT_PATH.items() for name in names.split()]
+    return sorted(str(path) for paths in found for path in paths if path.name != "__init__.py")
+
+
+def has_compiler() -> bool:
+    compiler = shlex.split(os.environ.get("CC") or sysconfig.get_config_var("CC") or "cc")
+    with tempfile.TemporaryDirectory() as folder:
+        source = Path(folder, "probe.c")
+        source.write_text("#include <Python.h>\n")
+        command = [*compiler, "-I", sysconfig.get_path("include"), "-c", str(source), "-o", f"{source}.o"]
+        try:
+            return subprocess.run(command, capture_output=True, check=False).returncode == 0
+        except OSError:
+            return False
+
+
+def extensions() -> list:
+    wanted = os.environ.get("STRIKELINE_COMPILE")
+    # In an editable install a compiled module would shadow the source being edited.
+    if wanted == "0" or not {"bdist_wheel", "build", "build_ext"} & set(sys.argv):
+        return []
+    if wanted != "1" and not has_compiler():
+        print("strikeline: no C compiler or Python headers; installing interpreted, which is slower", file=sys.stderr)
+        return []
+    from mypyc.build import mypycify
+
+    return mypycify(hot_files(), opt_level="2", debug_level="0", group_name="strikeline_protocol.hot")
+
+
+setup(ext_modules=extensions())

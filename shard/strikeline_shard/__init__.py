@@ -1,0 +1,1 @@
+"""A shard: the worker loop around the pure engine. Internal."""

@@ -1,0 +1,41 @@
+"""This shard's rows of the answer to a query. Their fields are those of `strikeline_protocol.queries`."""
+
+from __future__ import annotations
+
+from strikeline_protocol import queries
+from strikeline_protocol.packing import Row
+from strikeline_shard.engine.book.book import Book
+from strikeline_shard.engine.book.display import snapshot
+from strikeline_shard.engine.market import Market
+from strikeline_shard.engine.option_class import OptionClass
+
+
+def answer(market: Market, name: str, subject: str) -> list[Row]:
+    classes = market.directory.classes.values()
+    if name == queries.KEYS:
+        return [(listed.underlying, listed.roots, listed.shard_by) for listed in classes]
+    if name == queries.CLASSES:
+        return [_class_info(listed) for listed in classes]
+    if name == queries.SERIES:
+        subjects = [subject] if subject else list(market.directory.classes)
+        return [_series_info(book) for each in subjects for book in market.books_of(each)]
+    return [snapshot(book) for book in market.books_of(subject)]
+
+
+def _class_info(listed: OptionClass) -> Row:
+    return (
+        listed.underlying,
+        listed.roots,
+        listed.shard_by,
+        listed.specialist,
+        listed.market_makers,
+        listed.open_quoting,
+        listed.rulebook,
+        listed.protections,
+        listed.settings.written,
+    )
+
+
+def _series_info(book: Book) -> Row:
+    listed = book.option_class
+    return (book.series, listed.underlying, book.state, listed.settings.ticks.name, book.previous_close)

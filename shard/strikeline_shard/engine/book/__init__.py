@@ -1,0 +1,1 @@
+"""One series' book: what rests there, who trades first, and what is displayed."""

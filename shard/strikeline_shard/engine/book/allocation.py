@@ -1,0 +1,107 @@
+"""Who gets how much at one price. These functions only work it out; they change nothing.
+
+1. Customers, by time.
+2. The specialist's entitlement, if its quote is at the price.
+3. The other market makers, pro rata.
+4. Broker-dealers and professionals, pro rata.
+5. The all-or-none orders of 3 and 4, by time.
+"""
+
+from __future__ import annotations
+
+from typing import Final
+
+from strikeline_shard.engine.book.level import Level, Queue
+from strikeline_shard.engine.book.order import Order
+
+SMALL_ORDER_QTY: Final = 5
+# The specialist's percentage against no, one, two, and three or more other market makers.
+ENTITLEMENT_PERCENT: Final = (0, 60, 40, 30)
+
+
+class Share:
+    def __init__(self, order: Order, qty: int, tier: str) -> None:
+        self.order = order
+        self.qty = qty
+        self.tier = tier
+
+
+def allocate(level: Level, qty: int, specialist: str | None, small_order: bool) -> list[Share]:
+    shares: list[Share] = []
+    qty -= by_time(level.customers, qty, "customer", shares)
+    if qty and level.makers.qty:
+        qty -= among_market_makers(level.makers.orders(), qty, specialist, small_order, shares)
+    if qty and level.firms.qty:
+        qty -= _among_firms(level.firms, qty, shares)
+    by_time(level.all_or_none, qty, "all_or_none", shares)
+    return shares
+
+
+def by_time(queue: Queue, qty: int, tier: str, shares: list[Share]) -> int:
+    """An all-or-none order that does not fit is passed over. Returns the size allocated, as do the others."""
+    left = qty
+    order = queue.first
+    while left and order is not None:
+        if order.leaves <= left or not order.all_or_none:
+            share = min(left, order.leaves)
+            shares.append(Share(order, share, tier))
+            left -= share
+        order = order.behind
+    return qty - left
+
+
+def among_market_makers(
+    makers: list[Order], qty: int, specialist: str | None, small_order: bool, shares: list[Share]
+) -> int:
+    quotes = [order for order in makers if order.id is None and order.member == specialist]
+    if not quotes:
+        return pro_rata(makers, qty, "market_maker", shares)
+    others = [order for order in makers if order.id is not None or order.member != specialist]
+    rivals = len({order.member for order in others if order.member != specialist})
+    entitled = qty if small_order else entitlement(qty, total_size(quotes), total_size(makers), rivals)
+    taken = pro_rata(quotes, entitled, "specialist", shares)
+    return taken + pro_rata(others, qty - taken, "market_maker", shares)
+
+
+def entitlement(qty: int, specialist_qty: int, makers_qty: int, rivals: int) -> int:
+    """The greater of the specialist's pro-rata share and its percentage, both rounded down."""
+    return max(qty * specialist_qty // makers_qty, qty * ENTITLEMENT_PERCENT[min(rivals, 3)] // 100)
+
+
+def pro_rata(orders: list[Order], qty: int, tier: str, shares: list[Share]) -> int:
+    allocated = 0
+    for order, share in zip(orders, split_pro_rata([order.leaves for order in orders], qty), strict=True):
+        if share:
+            shares.append(Share(order, share, tier))
+            allocated += share
+    return allocated
+
+
+def split_pro_rata(sizes: list[int], qty: int) -> list[int]:
+    """Each gets its share by size, rounded down; the contracts left over go one each in time order."""
+    total = sum(sizes)
+    if total <= qty:
+        return sizes
+    parts = [qty * size // total for size in sizes]
+    for position in range(qty - sum(parts)):
+        parts[position] += 1
+    return parts
+
+
+def total_size(orders: list[Order]) -> int:
+    total = 0
+    for order in orders:
+        total += order.leaves
+    return total
+
+
+def _among_firms(firms: Queue, qty: int, shares: list[Share]) -> int:
+    if qty * firms.largest >= firms.qty:
+        return pro_rata(firms.orders(), qty, "firm", shares)
+    # Every share rounds down to nothing, so a long queue need not be read past its first `qty` orders.
+    order = firms.first
+    for _ in range(qty):
+        assert order is not None
+        shares.append(Share(order, 1, "firm"))
+        order = order.behind
+    return qty

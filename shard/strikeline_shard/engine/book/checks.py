@@ -1,0 +1,65 @@
+"""The checks that orders, replaces and quotes have in common."""
+
+from __future__ import annotations
+
+from strikeline_protocol import codes
+from strikeline_protocol.prices import MAX_PRICE, format_price
+from strikeline_protocol.rejection import Rejection, quoted
+from strikeline_shard.engine.book.book import Book
+from strikeline_shard.engine.book.order import Order
+from strikeline_shard.engine.partition import Partition
+
+
+def find_book(partition: Partition, series: str) -> Book:
+    book = partition.books.get(series)
+    if book is None:
+        raise Rejection("unknown_series", f"{quoted(series)} is not listed")
+    return book
+
+
+def find_order(partition: Partition, member: str, series: str, order_id: str) -> Order:
+    orders = partition.orders.get(member)
+    order = None if orders is None else orders.get(order_id)
+    if order is None or order.book.series != series:
+        raise unknown_order(order_id)
+    return order
+
+
+def unknown_order(order_id: str) -> Rejection:
+    return Rejection("unknown_order", f"you have no live order {quoted(order_id)} there; it may have filled")
+
+
+def check_new_id(orders: dict[str, Order], order_id: str) -> None:
+    if order_id in orders:
+        raise Rejection("duplicate_id", f"you have a live order {quoted(order_id)} in {orders[order_id].book.series}")
+
+
+def check_qty(book: Book, qty: int) -> None:
+    """ISE 714(b)(3): an order above the size limit is rejected."""
+    if qty < 1:
+        raise Rejection("bad_qty", f"a size of {qty} is below 1")
+    limit = book.option_class.settings.max_qty
+    if qty > limit:
+        raise Rejection("max_qty", f"a size of {qty:,} is above the limit of {limit:,} (ISE 714(b)(3))")
+
+
+def check_price_range(price: int, what: str) -> None:
+    if price <= 0:
+        raise Rejection("bad_price", f"{what} {format_price(price)} is not above zero")
+    if price > MAX_PRICE:
+        raise Rejection("bad_price", f"{what} {format_price(price)} is above the highest, {format_price(MAX_PRICE)}")
+
+
+def check_price(book: Book, price: int, what: str) -> None:
+    check_price_range(price, what)
+    ticks = book.option_class.settings.ticks
+    if not ticks.allows(price):
+        raise Rejection(
+            "tick",
+            f"{what} {format_price(price)} is not a multiple of the {format_price(ticks.at(price))} tick;"
+            f" the next price up is {format_price(ticks.ceiling(price))}",
+        )
+
+
+def not_open(book: Book, what: str) -> Rejection:
+    return Rejection("not_open", f"{book.series} is {codes.STATES[book.state]}, and takes no {what}")

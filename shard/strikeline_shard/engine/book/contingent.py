@@ -1,0 +1,67 @@
+"""Orders that a change in the book can set off: resting all-or-none orders, and stops."""
+
+from __future__ import annotations
+
+from strikeline_protocol import codes
+from strikeline_shard.engine.book.book import Book
+from strikeline_shard.engine.book.entry import enter
+from strikeline_shard.engine.book.ladder import Ladder
+from strikeline_shard.engine.book.matching import can_fill, match
+from strikeline_shard.engine.book.order import Order, better
+
+
+def release_contingent_orders(book: Book) -> None:
+    """Each elected stop enters only once all that elected it, and each stop before it, has finished."""
+    _fill_all_or_none(book)
+    if book.stops is None:
+        return
+    elected = _elect_stops(book)
+    position = 0
+    while position < len(elected):
+        order = elected[position]
+        position += 1
+        order.stop = 0
+        order.arrival = book.partition.next_arrival()
+        book.out.elected(order)
+        enter(order)
+        _fill_all_or_none(book)
+        elected.extend(_elect_stops(book))
+
+
+def _elect_stops(book: Book) -> list[Order]:
+    stops = book.stops
+    assert stops is not None
+    for side in (codes.BUY, codes.SELL):
+        best = book.ladder(side).best_shown()
+        if best is not None:
+            stops.note_price(side, best.price)
+    return stops.elect()
+
+
+def _fill_all_or_none(book: Book) -> None:
+    """A resting all-or-none order trades as soon as the book can fill it, as if it were incoming."""
+    while book.bids.all_or_none_count or book.asks.all_or_none_count:
+        order = _first_fillable(book.bids, book.asks)
+        seller = _first_fillable(book.asks, book.bids)
+        # If both could, the later comes in, so that the earlier sets the price.
+        if order is None or (seller is not None and seller.arrival > order.arrival):
+            order = seller
+        if order is None:
+            return
+        book.lift(order)
+        match(order, order.limit)
+
+
+def _first_fillable(ladder: Ladder, opposite: Ladder) -> Order | None:
+    best_opposite = opposite.best_ranked()
+    if best_opposite is None or not ladder.all_or_none_count:
+        return None
+    for position in range(len(ladder.levels) - 1, -1, -1):
+        level = ladder.levels[position]
+        if better(ladder.side, best_opposite.price, level.price):
+            break
+        if level.all_or_none_count:
+            for order in level.customers.orders() + level.all_or_none.orders():
+                if order.all_or_none and can_fill(order, level.price):
+                    return order
+    return None

@@ -1,0 +1,59 @@
+"""What the public sees of a book. It is told once for each message, so it never sees a book in mid-change."""
+
+from __future__ import annotations
+
+from strikeline_protocol import codes
+from strikeline_protocol.packing import Row
+from strikeline_shard.engine.book.book import Book
+
+
+def publish(book: Book) -> None:
+    """Also drops the levels that have emptied."""
+    is_open = book.state == codes.OPEN
+    changes: list[Row] = []
+    for level in book.changed_levels:
+        level.changed = False
+        shown = level.shown if is_open else 0
+        if shown != level.published:
+            level.published = shown
+            changes.append((level.side, level.price, shown))
+        if not level.order_count and not level.shown:
+            book.ladder(level.side).drop(level)
+    book.changed_levels.clear()
+    if changes:
+        book.depth_number += 1
+        book.out.depth(book.series, book.depth_number, changes)
+        _publish_bbo(book, is_open)
+
+
+def publish_state(book: Book) -> None:
+    book.state_number += 1
+    book.out.state(book.series, book.state_number, book.state)
+
+
+def snapshot(book: Book) -> Row:
+    """The fields of `strikeline_protocol.queries.Snapshot`."""
+    levels = [
+        (level.side, level.price, level.published)
+        for ladder in (book.bids, book.asks)
+        for level in reversed(ladder.levels)
+        if level.published
+    ]
+    numbers = (book.bbo_number, book.depth_number, book.trade_number, book.state_number)
+    bbo = (book.bid or None, book.bid_qty, book.ask or None, book.ask_qty, True, True)
+    return (book.series, numbers, book.state, *bbo, levels, book.last_price or None, book.volume)
+
+
+def _publish_bbo(book: Book, is_open: bool) -> None:
+    bid = bid_qty = ask = ask_qty = 0
+    if is_open:
+        best = book.bids.best_shown()
+        if best is not None:
+            bid, bid_qty = best.price, best.shown
+        best = book.asks.best_shown()
+        if best is not None:
+            ask, ask_qty = best.price, best.shown
+    if bid != book.bid or bid_qty != book.bid_qty or ask != book.ask or ask_qty != book.ask_qty:
+        book.bid, book.bid_qty, book.ask, book.ask_qty = bid, bid_qty, ask, ask_qty
+        book.bbo_number += 1
+        book.out.bbo(book.series, book.bbo_number, bid, bid_qty, ask, ask_qty)

@@ -1,0 +1,55 @@
+"""One side of a book: its levels in order of price."""
+
+from __future__ import annotations
+
+from strikeline_shard.engine.book.level import Level
+from strikeline_shard.engine.book.order import better
+
+
+class Ladder:
+    """The best level is last, where a list is cheapest to change.
+
+    A level that empties stays until the message is done, so that a walk over the levels keeps its place.
+    """
+
+    def __init__(self, side: int) -> None:
+        self.side = side
+        self.levels: list[Level] = []
+        self.all_or_none_count = 0
+
+    def level_at(self, price: int) -> Level:
+        """The level at a price, made if there is none."""
+        position = self._position(price)
+        if position < len(self.levels) and self.levels[position].price == price:
+            return self.levels[position]
+        level = Level(self.side, price)
+        self.levels.insert(position, level)
+        return level
+
+    def drop(self, level: Level) -> None:
+        self.levels.pop(self._position(level.price))
+
+    def best_ranked(self) -> Level | None:
+        """The best level that has any order, displayed or not."""
+        for position in range(len(self.levels) - 1, -1, -1):
+            level = self.levels[position]
+            if level.order_count:
+                return level
+        return None
+
+    def best_shown(self) -> Level | None:
+        for position in range(len(self.levels) - 1, -1, -1):
+            level = self.levels[position]
+            if level.shown:
+                return level
+        return None
+
+    def _position(self, price: int) -> int:
+        low, high = 0, len(self.levels)
+        while low < high:
+            middle = (low + high) >> 1
+            if better(self.side, price, self.levels[middle].price):
+                low = middle + 1
+            else:
+                high = middle
+        return low

@@ -1,0 +1,95 @@
+"""One price on one side of a book."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from strikeline_protocol import codes
+from strikeline_shard.engine.book.order import Order
+
+
+class Queue:
+    """Orders in time order, linked through themselves so that any one leaves in constant time."""
+
+    def __init__(self) -> None:
+        self.first: Order | None = None
+        self.last: Order | None = None
+        self.qty = 0
+        # No order here is larger, though it may be that none is as large.
+        self.largest = 0
+
+    def add(self, order: Order) -> None:
+        ahead = self.last
+        behind: Order | None = None
+        while ahead is not None and ahead.arrival > order.arrival:
+            behind, ahead = ahead, ahead.ahead
+        self._link(ahead, order)
+        self._link(order, behind)
+        self.qty += order.leaves
+        if order.leaves > self.largest:
+            self.largest = order.leaves
+
+    def remove(self, order: Order) -> None:
+        self._link(order.ahead, order.behind)
+        order.ahead = order.behind = None
+        self.qty -= order.leaves
+
+    def orders(self) -> list[Order]:
+        orders: list[Order] = []
+        order = self.first
+        while order is not None:
+            orders.append(order)
+            order = order.behind
+        return orders
+
+    def _link(self, ahead: Order | None, behind: Order | None) -> None:
+        if ahead is None:
+            self.first = behind
+        else:
+            ahead.behind = behind
+        if behind is None:
+            self.last = ahead
+        else:
+            behind.ahead = ahead
+
+
+# Most levels use one tier. The others share this until an order needs them.
+NO_ORDERS: Final = Queue()
+
+
+class Level:
+    """The orders that rank at a price, by tier, and the size that is displayed there."""
+
+    def __init__(self, side: int, price: int) -> None:
+        self.side = side
+        self.price = price
+        self.customers = NO_ORDERS
+        self.makers = NO_ORDERS
+        self.firms = NO_ORDERS
+        self.all_or_none = NO_ORDERS
+        self.order_count = 0
+        self.all_or_none_count = 0
+        self.shown = 0
+        self.published = 0
+        self.changed = False
+
+    def queue_for(self, order: Order) -> Queue:
+        if order.has_customer_priority():
+            self.customers = _own(self.customers)
+            return self.customers
+        if order.all_or_none:
+            self.all_or_none = _own(self.all_or_none)
+            return self.all_or_none
+        if order.capacity == codes.MARKET_MAKER:
+            self.makers = _own(self.makers)
+            return self.makers
+        self.firms = _own(self.firms)
+        return self.firms
+
+    def orders(self) -> list[Order]:
+        """In order of tier, then of time."""
+        return self.customers.orders() + self.makers.orders() + self.firms.orders() + self.all_or_none.orders()
+
+
+def _own(queue: Queue) -> Queue:
+    return Queue() if queue is NO_ORDERS else queue

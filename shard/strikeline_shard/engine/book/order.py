@@ -1,0 +1,72 @@
+"""An order, or one side of a quote."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Final
+
+from strikeline_protocol import codes
+from strikeline_protocol.prices import MAX_PRICE
+
+if TYPE_CHECKING:
+    from strikeline_shard.engine.book.book import Book
+    from strikeline_shard.engine.book.level import Level
+
+# A market order is a limit order whose limit no price can pass.
+MARKET_BUY: Final = 2 * MAX_PRICE
+MARKET_SELL: Final = 0
+
+
+def better(side: int, price: int, other: int) -> bool:
+    """Whether `price` is the better bid (for the buy side) or the better offer (for the sell side)."""
+    return price > other if side == codes.BUY else price < other
+
+
+def market_limit(side: int) -> int:
+    return MARKET_BUY if side == codes.BUY else MARKET_SELL
+
+
+class Order:
+    """`qty` is the total, fills included; `leaves` is what can still trade here. A quote's side has no `id`."""
+
+    def __init__(
+        self, book: Book, member: str, order_id: str | None, side: int, qty: int, limit: int, capacity: int, badge: str
+    ) -> None:
+        self.book = book
+        self.member = member
+        self.id = order_id
+        self.side = side
+        self.qty = qty
+        self.leaves = qty
+        self.limit = limit
+        self.capacity = capacity
+        self.badge = badge
+        self.tif = codes.DAY
+        self.all_or_none = False
+        # Zero unless it is a stop order that has not been elected.
+        self.stop = 0
+        self.arrival = book.partition.next_arrival()
+        # Where it ranks and where it shows, while it rests.
+        self.level: Level | None = None
+        self.shown_at: Level | None = None
+        self.ahead: Order | None = None
+        self.behind: Order | None = None
+
+    def remaining(self) -> int:
+        """What its member still has open."""
+        return self.leaves
+
+    def is_market(self) -> bool:
+        return self.limit == market_limit(self.side)
+
+    def is_immediate(self) -> bool:
+        return self.tif == codes.IOC or self.tif == codes.FOK
+
+    def trades_only_whole(self) -> bool:
+        return self.all_or_none or self.tif == codes.FOK
+
+    def reaches(self, price: int) -> bool:
+        return not better(self.side, price, self.limit)
+
+    def has_customer_priority(self) -> bool:
+        """Phlx 1000(b)(14): a professional counts as a customer only for an all-or-none order."""
+        return self.capacity == codes.CUSTOMER or (self.capacity == codes.PROFESSIONAL and self.all_or_none)

@@ -1,0 +1,52 @@
+"""Stop orders that wait, hidden, for the market to reach them."""
+
+from __future__ import annotations
+
+from bisect import bisect_left, insort
+
+from strikeline_protocol import codes
+from strikeline_shard.engine.book.order import MARKET_BUY, MARKET_SELL, Order, better
+
+
+class Stops:
+    def __init__(self) -> None:
+        # On each side, the nearest to its election is last.
+        self._waiting: tuple[list[Order], list[Order]] = ([], [])
+        self._highest = MARKET_SELL
+        self._lowest = MARKET_BUY
+
+    def add(self, order: Order) -> None:
+        insort(self._side(order.side), order, key=_nearness)
+
+    def remove(self, order: Order) -> None:
+        waiting = self._side(order.side)
+        waiting.pop(bisect_left(waiting, _nearness(order), key=_nearness))
+
+    def orders(self) -> list[Order]:
+        return self._waiting[0] + self._waiting[1]
+
+    def note_price(self, side: int, price: int) -> None:
+        """Record a price that may elect the stops of one side: a trade's, or that side's best."""
+        if side == codes.BUY:
+            self._highest = max(self._highest, price)
+        else:
+            self._lowest = min(self._lowest, price)
+
+    def elect(self) -> list[Order]:
+        """Take out, in time order, those that the prices noted since the last election have reached."""
+        elected: list[Order] = []
+        for side, reached in ((codes.BUY, self._highest), (codes.SELL, self._lowest)):
+            waiting = self._side(side)
+            while waiting and not better(side, waiting[-1].stop, reached):
+                elected.append(waiting.pop())
+        self._highest, self._lowest = MARKET_SELL, MARKET_BUY
+        if len(elected) > 1:
+            elected.sort(key=lambda order: order.arrival)
+        return elected
+
+    def _side(self, side: int) -> list[Order]:
+        return self._waiting[0] if side == codes.BUY else self._waiting[1]
+
+
+def _nearness(order: Order) -> tuple[int, int]:
+    return (-order.stop if order.side == codes.BUY else order.stop, order.arrival)

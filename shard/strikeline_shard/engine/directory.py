@@ -1,0 +1,118 @@
+"""What is listed, and under which settings.
+
+Every shard holds the whole directory. Only messages that go to every shard change it, so all copies agree, and all
+shards accept or refuse such a message alike.
+"""
+
+from __future__ import annotations
+
+from datetime import date
+from typing import Any
+
+from strikeline_protocol import codes
+from strikeline_protocol.keys import Keys
+from strikeline_protocol.packing import Row
+from strikeline_protocol.prices import MAX_PRICE
+from strikeline_protocol.rejection import Rejection, quoted
+from strikeline_protocol.settings import (
+    DEFAULT_PROTECTIONS,
+    DEFAULT_SETTINGS,
+    EXCHANGE_WIDE,
+    Settings,
+    check_protections,
+)
+from strikeline_protocol.symbols import check_series, check_underlying, expiry_of, root_of
+from strikeline_shard.engine.option_class import OptionClass
+
+
+class Directory:
+    def __init__(self) -> None:
+        self.classes: dict[str, OptionClass] = {}
+        self.keys = Keys()
+        # Without a date, nothing expires.
+        self.date: date | None = None
+        self._defaults = DEFAULT_SETTINGS
+
+    def find(self, underlying: str) -> OptionClass:
+        option_class = self.classes.get(underlying)
+        if option_class is None:
+            raise Rejection("unknown_series", f"no class is listed for {quoted(underlying)}")
+        return option_class
+
+    def list_class(self, message: Row) -> OptionClass:
+        """List a class, or add to one. A field that is left out stays as it is."""
+        _, underlying, series, specialist, makers, open_quoting, rulebook, protections, changes = message[:9]
+        previous_close, shard_by, state = message[9:]
+        check_underlying(underlying)
+        option_class = self.classes.get(underlying) or OptionClass(underlying, shard_by or 0, self._defaults)
+        if shard_by is not None and shard_by != option_class.shard_by:
+            raise Rejection("bad_setting", f"shard_by: {underlying} is listed the other way, which cannot change")
+        if state not in (codes.PRE_OPEN, codes.OPEN):
+            raise Rejection("bad_setting", "state: a series is listed as pre_open or open")
+        self._check_series(underlying, series)
+        _check_previous_close(series, previous_close or {})
+        check_protections(protections or ())
+        settings = option_class.settings.changed(changes or {})
+
+        self.classes[underlying] = option_class
+        option_class.roots = tuple(dict.fromkeys([*option_class.roots, *[root_of(symbol) for symbol in series]]))
+        self.keys.learn(underlying, option_class.roots, option_class.shard_by)
+        if specialist is not None:
+            option_class.specialist = specialist
+        if makers is not None:
+            option_class.market_makers = makers
+        if open_quoting is not None:
+            option_class.open_quoting = open_quoting
+        if rulebook is not None and rulebook != option_class.rulebook:
+            option_class.rulebook = rulebook
+            option_class.protections = DEFAULT_PROTECTIONS[rulebook]
+        self._adopt(option_class, settings, changes or {}, protections)
+        return option_class
+
+    def change_settings(self, message: Row) -> OptionClass:
+        _, underlying, changes, protections, unusual_market = message
+        option_class = self.find(underlying)
+        check_protections(protections or ())
+        settings = option_class.settings.changed(changes or {}, unusual_market)
+        self._adopt(option_class, settings, changes or {}, protections)
+        return option_class
+
+    def set_date(self, text: str) -> None:
+        try:
+            self.date = date.fromisoformat(text)
+        except ValueError:
+            raise Rejection("bad_setting", f"date: {quoted(text)} is not a date such as 2027-01-15") from None
+
+    def _check_series(self, underlying: str, series: tuple[str, ...]) -> None:
+        for symbol in series:
+            check_series(symbol)
+            owner = self.keys.underlying_of(symbol)
+            if owner is not None and owner != underlying:
+                raise Rejection("bad_symbol", f"{symbol}: its root belongs to {owner}, not to {underlying}")
+            if self.date is not None and expiry_of(symbol) < self.date:
+                raise Rejection("bad_symbol", f"{symbol} has expired: the exchange's date is {self.date}")
+
+    def _adopt(
+        self,
+        option_class: OptionClass,
+        settings: Settings,
+        changes: dict[str, Any],
+        protections: tuple[str, ...] | None,
+    ) -> None:
+        option_class.settings = settings
+        if protections is not None:
+            option_class.protections = protections
+        uniform = {name: changes[name] for name in EXCHANGE_WIDE if name in changes}
+        if uniform:
+            self._defaults = self._defaults.changed(uniform)
+            for other in self.classes.values():
+                other.settings = other.settings.changed(uniform)
+
+
+def _check_previous_close(series: tuple[str, ...], closes: dict[str, int]) -> None:
+    listed = set(series)
+    for symbol, price in closes.items():
+        if symbol not in listed:
+            raise Rejection("unknown_series", f"previous_close: {quoted(symbol)} is not among this message's series")
+        if not 0 <= price <= MAX_PRICE:
+            raise Rejection("bad_price", f"previous_close: the price of {symbol} is out of range")

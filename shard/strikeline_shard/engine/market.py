@@ -1,0 +1,51 @@
+"""The part of the market that one shard holds: the whole directory, and its own partitions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from strikeline_protocol import codes
+from strikeline_shard.engine.book.book import Book
+from strikeline_shard.engine.directory import Directory
+from strikeline_shard.engine.option_class import OptionClass
+from strikeline_shard.engine.outbox import Outbox
+from strikeline_shard.engine.partition import Partition
+
+
+class Market:
+    def __init__(self, owns: Callable[[str], bool], out: Outbox) -> None:
+        self.owns = owns
+        self.out = out
+        self.directory = Directory()
+        self.partitions: dict[str, Partition] = {}
+        self.series_count = 0
+        self._by_class: dict[str, list[Partition]] = {}
+
+    def partitions_of(self, underlying: str) -> list[Partition]:
+        return self._by_class.get(underlying, [])
+
+    def book(self, series: str) -> Book | None:
+        partition = self.partitions.get(self.directory.keys.of_series(series) or "")
+        return None if partition is None else partition.books.get(series)
+
+    def books_of(self, subject: str) -> list[Book]:
+        """This shard's books for a class or a series, whichever the subject names."""
+        if subject in self.directory.classes:
+            return [book for partition in self.partitions_of(subject) for book in partition.books.values()]
+        book = self.book(subject)
+        return [] if book is None else [book]
+
+    def own_series(self, option_class: OptionClass, series: tuple[str, ...]) -> dict[Partition, list[str]]:
+        """Those of a class's series that belong on this shard, by partition. Makes the partitions that are new."""
+        if option_class.shard_by == codes.BY_SERIES:
+            return {self._partition(symbol, option_class): [symbol] for symbol in series if self.owns(symbol)}
+        if self.owns(option_class.underlying):
+            return {self._partition(option_class.underlying, option_class): list(series)}
+        return {}
+
+    def _partition(self, name: str, option_class: OptionClass) -> Partition:
+        partition = self.partitions.get(name)
+        if partition is None:
+            partition = self.partitions[name] = Partition(name, option_class, self.out)
+            self._by_class.setdefault(option_class.underlying, []).append(partition)
+        return partition

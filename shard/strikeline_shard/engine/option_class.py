@@ -1,0 +1,22 @@
+"""A class: all the series of one underlying, and the rules that they trade under."""
+
+from __future__ import annotations
+
+from strikeline_protocol import codes
+from strikeline_protocol.settings import DEFAULT_PROTECTIONS, Settings
+
+
+class OptionClass:
+    def __init__(self, underlying: str, shard_by: int, settings: Settings) -> None:
+        self.underlying = underlying
+        self.shard_by = shard_by
+        self.settings = settings
+        self.roots: tuple[str, ...] = ()
+        self.specialist: str | None = None
+        self.market_makers: tuple[str, ...] = ()
+        self.open_quoting = False
+        self.rulebook = codes.PHLX
+        self.protections: tuple[str, ...] = DEFAULT_PROTECTIONS[codes.PHLX]
+
+    def may_quote(self, member: str) -> bool:
+        return self.open_quoting or member == self.specialist or member in self.market_makers

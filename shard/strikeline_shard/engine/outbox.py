@@ -1,0 +1,151 @@
+"""Where events wait to leave the engine: reports by recipient, and feed events by class."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from strikeline_protocol import codes
+from strikeline_protocol.cursors import OPERATOR_VIEW
+from strikeline_protocol.keys import EVERY_SHARD
+from strikeline_protocol.packing import Row
+from strikeline_protocol.rejection import Rejection
+from strikeline_shard.engine.stamp import Stamp
+
+if TYPE_CHECKING:
+    from strikeline_shard.engine.book.order import Order
+
+
+class Outbox:
+    """Numbers each event within its message and partition. With `trace`, the operator also gets the public ones."""
+
+    def __init__(self, trace: bool) -> None:
+        self.trace = trace
+        self.blocks: dict[str, list[Row]] = {}
+        # Answers to messages that went to every shard, as (sequence, recipient, block). They wait for the others.
+        self.held: list[tuple[int, str, Row]] = []
+        self.tapes: dict[str, list[list[Row]]] = {}
+        self.time_ns = 0
+        self.trade_count = 0
+        self._partition = ""
+        self._underlying = ""
+        self._answering: Stamp | None = None
+        self._open: dict[str, list[Row]] = {}
+        self._tape: list[list[Row]] | None = None
+        self._index = 0
+        # As objects, so that compiled code boxes them once and not for each event.
+        self._time: object = 0
+        self._sequence: object = 0
+
+    def start_block(self, partition: str, underlying: str, time_ns: int, answering: Stamp | None) -> None:
+        self._partition = partition
+        self._underlying = underlying
+        self.time_ns = time_ns
+        self._time = time_ns
+        self._answering = answering
+        self._open.clear()
+        self._tape = None
+
+    def start_message(self, sequence: int) -> None:
+        self._sequence = sequence
+        self._index = 0
+
+    def clear(self) -> None:
+        self.blocks = {}
+        self.held = []
+        self.tapes = {}
+
+    def accepted(self, member: str, series: str | None, order_id: str | None) -> None:
+        self._report(member, (codes.ACCEPTED, self._sequence, self._index, series, order_id))
+
+    def rejected(self, member: str, series: str | None, order_id: str | None, why: Rejection) -> None:
+        self._report(member, (codes.REJECTED, self._sequence, self._index, series, order_id, why.reason, why.text))
+
+    def fill(self, order: Order, qty: int, price: int, execution_id: str) -> None:
+        details = (order.book.series, order.id, order.side, qty, price, order.remaining(), execution_id, order.badge)
+        self._report_details(order.member, codes.FILL, details)
+
+    def cancelled(self, order: Order, qty: int, reason: str) -> None:
+        series = order.book.series
+        left = order.remaining()
+        self._report(
+            order.member,
+            (
+                codes.CANCELLED,
+                self._sequence,
+                self._index,
+                series,
+                order.id,
+                order.side,
+                qty,
+                reason,
+                left,
+                order.badge,
+            ),
+        )
+
+    def replaced(self, order: Order, old_id: str) -> None:
+        price = None if order.is_market() else order.limit
+        details = (order.book.series, old_id, order.id, order.qty, price, order.remaining())
+        self._report_details(order.member, codes.REPLACED, details)
+
+    def elected(self, order: Order) -> None:
+        self._report_details(order.member, codes.ELECTED, (order.book.series, order.id))
+
+    def execution(self, buy: Order, sell: Order, qty: int, price: int, execution_id: str, tier: str) -> None:
+        details = (buy.book.series, price, qty, buy.member, buy.id, sell.member, sell.id, execution_id, tier)
+        self._report_details(OPERATOR_VIEW, codes.EXECUTION, details)
+
+    def bbo(self, series: str, number: int, bid: int, bid_qty: int, ask: int, ask_qty: int) -> None:
+        shown_bid = bid if bid_qty else None
+        shown_ask = ask if ask_qty else None
+        event = (codes.BBO, series, number, self._time, shown_bid, bid_qty, shown_ask, ask_qty, True, True)
+        self._publish(codes.BBO_FEED, event)
+
+    def depth(self, series: str, number: int, levels: list[Row]) -> None:
+        self._publish(codes.DEPTH_FEED, (codes.DEPTH, series, number, self._time, levels))
+
+    def trade(self, series: str, number: int, price: int, qty: int, execution_id: str) -> None:
+        self.trade_count += 1
+        self._publish(codes.TRADES_FEED, (codes.TRADE, series, number, self._time, price, qty, execution_id))
+
+    def state(self, series: str, number: int, state: int) -> None:
+        self._publish(codes.STATES_FEED, (codes.STATE, series, number, self._time, state))
+
+    def _report_details(self, recipient: str, code: int, details: Row) -> None:
+        header: Row = (code, self._sequence, self._index)
+        self._report(recipient, header + details)
+
+    def _report(self, recipient: str, event: Row) -> None:
+        events = self._open.get(recipient)
+        if events is None:
+            events = self._open_block(recipient)
+        events.append(event)
+        self._index += 1
+
+    def _open_block(self, recipient: str) -> list[Row]:
+        events: list[Row] = []
+        self._open[recipient] = events
+        stamp = self._answering
+        block: Row
+        if stamp is not None and stamp.member == recipient:
+            block = (self._partition, self._time, stamp.session, stamp.frame, stamp.first_sequence, events)
+        else:
+            block = (self._partition, self._time, 0, 0, 0, events)
+        if self._partition == EVERY_SHARD:
+            assert isinstance(self._sequence, int)
+            self.held.append((self._sequence, recipient, block))
+        else:
+            self.blocks.setdefault(recipient, []).append(block)
+        return events
+
+    def _publish(self, feed: int, event: Row) -> None:
+        tape = self._tape
+        if tape is None:
+            tape = self._tape = self.tapes.get(self._underlying)
+            if tape is None:
+                tape = self._tape = self.tapes[self._underlying] = [[] for _ in codes.FEEDS]
+        tape[feed].append(event)
+        if self.trace:
+            self._report_details(OPERATOR_VIEW, codes.PUBLISHED, (event,))
+        else:
+            self._index += 1

@@ -1,0 +1,36 @@
+"""A partition: what moves between shards as one piece. It is a class, or one series of a class that is spread."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from strikeline_shard.engine.option_class import OptionClass
+from strikeline_shard.engine.outbox import Outbox
+
+if TYPE_CHECKING:
+    from strikeline_shard.engine.book.book import Book
+    from strikeline_shard.engine.book.order import Order
+
+
+class Partition:
+    def __init__(self, name: str, option_class: OptionClass, out: Outbox) -> None:
+        self.name = name
+        self.option_class = option_class
+        self.out = out
+        self.books: dict[str, Book] = {}
+        # Live orders, by member and then by id.
+        self.orders: dict[str, dict[str, Order]] = {}
+        # The books that the current message has changed.
+        self.touched: list[Book] = []
+        self._arrivals = 0
+
+    def next_arrival(self) -> int:
+        """Time priority: many orders share a stamped time, so they are counted instead."""
+        self._arrivals += 1
+        return self._arrivals
+
+    def orders_of(self, member: str) -> dict[str, Order]:
+        orders = self.orders.get(member)
+        if orders is None:
+            orders = self.orders[member] = {}
+        return orders

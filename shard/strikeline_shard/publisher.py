@@ -1,0 +1,97 @@
+"""Sends the feed events that someone has subscribed to, one message a topic.
+
+A topic's messages carry this publisher's `source` and a `serial` that counts them. A heartbeat is a message with no
+events, so a reader that lost the last messages of a burst learns so from the next beat.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from strikeline_protocol import codes
+from strikeline_protocol.packing import Row, pack
+from strikeline_protocol.topics import class_topic, read_series_topic, series_topic
+from strikeline_shard.engine.market import Market
+
+
+class Publisher:
+    """`source` must differ between shards, and between runs of one shard."""
+
+    def __init__(self, source: int, send: Callable[[bytes, bytes], object]) -> None:
+        self._source = source
+        self._send = send
+        self._prefixes: set[bytes] = set()
+        self._series: list[set[str]] = [set() for _ in codes.FEEDS]
+        self._wanted: dict[str, list[bytes | None]] = {}
+        self._serials: dict[bytes, int] = {}
+
+    def subscribe(self, topic: bytes, market: Market) -> None:
+        """Beats at once on what this newly covers, so that the reader knows that it is being sent to."""
+        named = read_series_topic(topic)
+        if named is not None:
+            self._series[named[0]].add(named[1])
+            if market.book(named[1]) is not None:
+                self._emit(topic, [])
+            return
+        self._prefixes.add(topic)
+        self._wanted.clear()
+        for underlying in market.directory.classes:
+            for feed in range(len(codes.FEEDS)):
+                covered = class_topic(feed, underlying)
+                if covered.startswith(topic) and market.partitions_of(underlying):
+                    self._emit(covered, [])
+
+    def unsubscribe(self, topic: bytes) -> None:
+        named = read_series_topic(topic)
+        if named is not None:
+            self._series[named[0]].discard(named[1])
+        self._prefixes.discard(topic)
+        self._wanted.clear()
+
+    def publish(self, tapes: dict[str, list[list[Row]]]) -> None:
+        for underlying, tape in tapes.items():
+            topics = self._class_topics(underlying)
+            for feed, events in enumerate(tape):
+                topic = topics[feed]
+                if events and topic is not None:
+                    self._emit(topic, events)
+                if events and self._series[feed]:
+                    self._publish_by_series(feed, events)
+
+    def beat(self, market: Market) -> None:
+        if self._prefixes:
+            for underlying in market.directory.classes:
+                for topic in self._class_topics(underlying):
+                    if topic is not None and market.partitions_of(underlying):
+                        self._emit(topic, [])
+        for feed, subscribed in enumerate(self._series):
+            for series in subscribed:
+                if market.book(series) is not None:
+                    self._emit(series_topic(feed, series), [])
+
+    def note_loss(self) -> None:
+        """Events went unpublished. A skipped serial makes every reader take a snapshot."""
+        for topic in self._serials:
+            self._serials[topic] += 1
+
+    def _publish_by_series(self, feed: int, events: list[Row]) -> None:
+        subscribed = self._series[feed]
+        by_series: dict[str, list[Row]] = {}
+        for event in events:
+            if event[1] in subscribed:
+                by_series.setdefault(event[1], []).append(event)
+        for series, own in by_series.items():
+            self._emit(series_topic(feed, series), own)
+
+    def _class_topics(self, underlying: str) -> list[bytes | None]:
+        """By feed; None where no one has subscribed."""
+        topics = self._wanted.get(underlying)
+        if topics is None:
+            prefixes = tuple(self._prefixes)
+            every = [class_topic(feed, underlying) for feed in range(len(codes.FEEDS))]
+            topics = self._wanted[underlying] = [topic if topic.startswith(prefixes) else None for topic in every]
+        return topics
+
+    def _emit(self, topic: bytes, events: list[Row]) -> None:
+        serial = self._serials[topic] = self._serials.get(topic, 0) + 1
+        self._send(topic, pack((self._source, serial, events)))

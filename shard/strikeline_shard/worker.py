@@ -1,0 +1,49 @@
+"""The shard process: its sockets and its loop."""
+
+import gc
+import os
+import secrets
+from collections.abc import Callable
+
+import zmq
+
+from strikeline_protocol.links import Link
+from strikeline_protocol.loop import Loop
+from strikeline_protocol.spans import HEARTBEAT_NS
+from strikeline_shard.core import Shard
+from strikeline_shard.engine.engine import Engine
+from strikeline_shard.publisher import Publisher
+
+_MESSAGES_PER_TURN = 64
+
+
+def run_shard(index: int, owns: Callable[[str], bool], trace: bool, work_address: str, feed_address: str) -> None:
+    def new_engine() -> Engine:
+        gc.collect()
+        return Engine(owns, trace)
+
+    # The engine leaves no cycles behind, and a collection over a million orders would stall trading.
+    gc.disable()
+    with Loop(HEARTBEAT_NS) as loop:
+        work = loop.watch(Link(loop.context, zmq.DEALER))
+        work.connect(work_address)
+        feeds = loop.watch(Link(loop.context, zmq.XPUB, queue_limit=10_000))
+        # Tell of every new reader, not only of a topic's first.
+        feeds.socket.setsockopt(zmq.XPUB_VERBOSE, 1)
+        feeds.connect(feed_address)
+        shard = Shard(index, os.getpid(), new_engine, Publisher(secrets.randbits(48), feeds.send_to), work.send)
+        shard.start()
+        while loop.wait():
+            for parts in feeds.drain(_MESSAGES_PER_TURN):
+                _note_subscription(shard, parts[0])
+            for parts in work.drain(_MESSAGES_PER_TURN):
+                shard.receive(parts[0])
+            if loop.beat_is_due():
+                shard.beat()
+
+
+def _note_subscription(shard: Shard, notice: bytes) -> None:
+    if notice.startswith(b"\x01"):
+        shard.publisher.subscribe(notice[1:], shard.engine.market)
+    elif notice.startswith(b"\x00"):
+        shard.publisher.unsubscribe(notice[1:])
