@@ -14,7 +14,7 @@ from pathlib import Path
 from setuptools import setup
 
 HOT_PATH = {
-    "protocol/strikeline_protocol": "build cursors fields keys links packing prices setting* symbols ticks",
+    "protocol/strikeline_protocol": "build cursors fields keys links packing prices requests setting* symbols ticks",
     "sequencer/strikeline_sequencer": "core delivery event_log gateway journal progress records sessions stamper",
     "router/strikeline_router": "core placement",
     "shard/strikeline_shard": "core publisher engine/**/*",
@@ -49,7 +49,11 @@ def extensions() -> list:
         return []
     from mypyc.build import mypycify
 
-    return mypycify(hot_files(), opt_level="2", debug_level="0", group_name="strikeline_protocol.hot")
+    modules = mypycify(hot_files(), opt_level="3", debug_level="0", group_name="strikeline_protocol.hot")
+    for module in modules:
+        # Otherwise any function could be replaced at load time, and so none is inlined.
+        module.extra_compile_args = [*module.extra_compile_args, "-fvisibility=hidden"]
+    return modules
 
 
 setup(ext_modules=extensions())

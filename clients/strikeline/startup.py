@@ -26,6 +26,11 @@ def log_in_once_replayed(data_dir: Path, check_alive: Callable[[], object]) -> O
             return operator
 
 
+def wait_until_ready(operator: Operator, check_alive: Callable[[], object]) -> None:
+    while not operator.status()["ready"]:
+        check_alive()
+
+
 def set_date_for(operator: Operator, series: Iterable[str]) -> date | None:
     """Give the exchange a date on which all the series trade. Returns that date if it is not today.
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from strikeline import InvalidRequest, Operator, RequestRejected
 from strikeline.operator import ClassOptions
-from strikeline.startup import log_in_once_replayed, set_date_for
+from strikeline.startup import log_in_once_replayed, set_date_for, wait_until_ready
 from strikeline_deploy.plan import ClusterError, Plan
 from strikeline_deploy.supervisor import Supervisor
 from strikeline_tools.chains.chain import Chain
@@ -54,6 +54,11 @@ def temporary_cluster(shards: int, scripted: bool = False) -> Iterator[Superviso
 
 def log_in(supervisor: Supervisor) -> Operator:
     return log_in_once_replayed(supervisor.plan.data_dir, lambda: supervisor.watch(0))
+
+
+def let_members_in(supervisor: Supervisor, operator: Operator) -> None:
+    supervisor.release()
+    wait_until_ready(operator, lambda: supervisor.watch(0))
 
 
 def list_classes(operator: Operator, listings: list[Listing]) -> None:

@@ -146,22 +146,28 @@ class Layout:
 
     def check(self, message: Row) -> Row:
         """Return a message off the wire with exactly the declared fields, or raise `Rejection`."""
-        start = self._start
-        given = len(message) - start
+        self.verify(message)
+        return self.complete(message)
+
+    def verify(self, message: Row) -> None:
+        position = self._start
         if len(message) < self._shortest:
-            missing = next(field for field in self.fields[given:] if field.default is REQUIRED)
+            missing = next(field for field in self.fields[len(message) - position :] if field.default is REQUIRED)
             raise Rejection("malformed", f"{self.name}: {missing.name} is missing")
-        if given > len(self.fields):
-            given = len(self.fields)
-            message = message[: given + start]
-        for position in range(given):
-            field = self.fields[position]
-            value = message[position + start]
-            if not field.admits(value):
-                raise Rejection(
-                    "malformed", f"{self.name}: {field.name} must be {field.expected()}, not {quoted(value)}"
-                )
-        return message if given == len(self.fields) else message + self._tails[given]
+        for field in self.fields:
+            if position == len(message):
+                return
+            if not field.admits(message[position]):
+                found = quoted(message[position])
+                raise Rejection("malformed", f"{self.name}: {field.name} must be {field.expected()}, not {found}")
+            position += 1
+
+    def complete(self, message: Row) -> Row:
+        """With defaults for the fields that were left off, and without any that are unknown."""
+        given = len(message) - self._start
+        if given == len(self.fields):
+            return message
+        return message + self._tails[given] if given < len(self.fields) else message[: self._start + len(self.fields)]
 
     def check_row(self, row: object) -> Row:
         if not isinstance(row, tuple):
@@ -172,6 +178,7 @@ class Layout:
         """Build the message from a person's values, in field order. None leaves a field at its default."""
         message: list[object] = [] if self.code is None else [self.code]
         needed = self._shortest
+        refusal: Rejection | None = None
         for position in range(len(self.fields)):
             field = self.fields[position]
             value = values[position] if position < len(values) else None
@@ -183,10 +190,16 @@ class Layout:
             try:
                 encoded = field.encode(value)
             except Rejection as rejection:
-                raise Rejection(rejection.reason, f"{self.name}: {field.name}: {rejection.text}") from None
+                # A number out of range is reported only if all the rest can be read.
+                refusal = Rejection(rejection.reason, f"{self.name}: {field.name}: {rejection.text}")
+                if rejection.reason == "malformed":
+                    break
+                continue
             message.append(encoded)
             if encoded != field.default and len(message) > needed:
                 needed = len(message)
+        if refusal is not None:
+            raise refusal
         return tuple(message[:needed])
 
     def encode_named(self, values: Mapping[str, object]) -> Row:

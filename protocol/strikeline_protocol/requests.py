@@ -20,14 +20,21 @@ from strikeline_protocol.fields import (
     Layout,
 )
 
-BY_CODE: Final[dict[int, Layout]] = {}
-BY_NAME: Final[dict[str, Layout]] = {}
-ROLE_OF: Final[dict[int, int]] = {}
+
+class RequestLayout(Layout):
+    """`role` is who may send it."""
+
+    def __init__(self, role: int, name: str, code: int, fields: list[Field]) -> None:
+        super().__init__(name, code, fields)
+        self.role = role
 
 
-def _request(role: int, name: str, code: int, *fields: Field) -> Layout:
-    layout = BY_CODE[code] = BY_NAME[name] = Layout(name, code, list(fields))
-    ROLE_OF[code] = role
+BY_CODE: Final[dict[object, RequestLayout]] = {}
+BY_NAME: Final[dict[str, RequestLayout]] = {}
+
+
+def _request(role: int, name: str, code: int, *fields: Field) -> RequestLayout:
+    layout = BY_CODE[code] = BY_NAME[name] = RequestLayout(role, name, code, list(fields))
     return layout
 
 
@@ -68,6 +75,8 @@ MASS_CANCEL: Final = _request(
     codes.MEMBER, "mass_cancel", codes.MASS_CANCEL, Field("series", NAME, None), Field("underlying", NAME, None)
 )
 QUOTE: Final = _request(codes.MEMBER, "quote", codes.QUOTE, _SERIES, *_TWO_SIDES, _BADGE)
+# An order that ends at its capacity, as most do, has the default for every other field.
+PLAIN_ORDER_LENGTH: Final = 7
 QUOTE_ROW: Final = Layout("quote", None, [_SERIES, *_TWO_SIDES])
 BULK_QUOTE: Final = _request(
     codes.MEMBER, "bulk_quote", codes.BULK_QUOTE, Field("quotes", ROWS, columns=QUOTE_ROW), _BADGE

@@ -12,7 +12,7 @@ from strikeline.client import Client
 from strikeline.connection import DEFAULT_TIMEOUT_S
 from strikeline.errors import StrikelineError
 from strikeline.operator import ClassOptions, Operator
-from strikeline.startup import log_in_once_replayed, set_date_for
+from strikeline.startup import log_in_once_replayed, set_date_for, wait_until_ready
 from strikeline.testing.supervisor_process import SupervisorProcess
 from strikeline_protocol.addresses import gateway_address
 from strikeline_protocol.codes import Capacity
@@ -69,6 +69,7 @@ class Exchange:
             operator = resources.enter_context(log_in_once_replayed(data_dir, supervisor.check_alive))
             self._list_series(operator)
             supervisor.release()
+            wait_until_ready(operator, supervisor.check_alive)
             operator.timeout = DEFAULT_TIMEOUT_S
             self._running = (data_dir, operator)
             self._resources = resources.pop_all()

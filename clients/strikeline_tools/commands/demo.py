@@ -10,7 +10,7 @@ from strikeline import Operator
 from strikeline_tools.chains.cboe import read_cboe_chain
 from strikeline_tools.chains.chain import Chain
 from strikeline_tools.chains.generated import generated_chains
-from strikeline_tools.cluster import list_classes, listing_of, log_in, temporary_cluster
+from strikeline_tools.cluster import let_members_in, list_classes, listing_of, log_in, temporary_cluster
 from strikeline_tools.options import AsJson, ChainFile
 from strikeline_tools.simulation.crowd import SPECIALIST, Crowd
 from strikeline_tools.terminal import describe_build, print_json, say
@@ -33,7 +33,7 @@ def demo(
         supervisor = resources.enter_context(temporary_cluster(_SHARDS))
         operator = resources.enter_context(log_in(supervisor))
         _list(operator, chains)
-        supervisor.release()
+        let_members_in(supervisor, operator)
         crowd = Crowd(supervisor.plan.gateway_addresses()[0], chains, resources)
         summary = _trade(operator, crowd, seconds, as_json)
     if as_json:

@@ -16,7 +16,7 @@ from strikeline_protocol.addresses import DEFAULT_DATA_DIR
 from strikeline_protocol.codes import ShardBy
 from strikeline_tools.chains.cboe import read_cboe_chain
 from strikeline_tools.chains.generated import generated_chains
-from strikeline_tools.cluster import Listing, list_classes, listing_of, log_in, stop_on_signals
+from strikeline_tools.cluster import Listing, let_members_in, list_classes, listing_of, log_in, stop_on_signals
 from strikeline_tools.options import ChainFile, DataDir, Shards
 from strikeline_tools.terminal import describe_build, plain, say
 
@@ -59,7 +59,7 @@ def up(
         with Supervisor(plan) as supervisor:
             with log_in(supervisor) as operator:
                 _list(operator, listings, config.shard_by if shard_by is None else shard_by.value)
-                supervisor.release()
+                let_members_in(supervisor, operator)
                 _announce(plan, operator.status())
             supervisor.watch(None)
     say("Stopped.")

@@ -10,10 +10,10 @@ from difflib import get_close_matches
 from typing import Any
 
 from strikeline_protocol import codes, frames, requests
-from strikeline_protocol.fields import Layout
 from strikeline_protocol.new_york import NS_PER_S, time_ns_at
 from strikeline_protocol.packing import Row
 from strikeline_protocol.rejection import Rejection, quoted
+from strikeline_protocol.requests import RequestLayout
 from strikeline_protocol.text_files import UnreadableFile
 
 # Earlier than any series can expire, since a symbol's years start at 2000.
@@ -39,31 +39,39 @@ class Line:
     refusal: Rejection | None = None
 
 
+class Reader:
+    """Keeps the scenario's clock from line to line."""
+
+    def __init__(self) -> None:
+        self._day = FIRST_DAY
+        self._time_ns = START_NS
+
+    def read(self, number: int, written: str) -> Line:
+        fields = _parse(written)
+        layout = _layout(fields.pop("type", None))
+        if layout is requests.CLOCK:
+            if "at" not in fields:
+                raise _unreadable("clock: at is missing")
+            if "date" in fields:
+                self._day, layout = _date(fields["date"]), requests.SET_DATE
+        if "at" in fields:
+            self._time_ns = _moved(self._time_ns, self._day, fields.pop("at"))
+        return _line(number, self._time_ns, layout, fields)
+
+
 def read_lines(text: str, name: str) -> Iterator[Line]:
     """Lazily, so that all before an unreadable line is played."""
-    day, time_ns = FIRST_DAY, START_NS
+    reader = Reader()
     for number, written in enumerate(text.split("\n"), 1):
-        if not written.strip() or written.lstrip().startswith("#"):
-            continue
-        try:
-            fields = _parse(written)
-            layout = _layout(fields.pop("type", None))
-            if layout is requests.CLOCK:
-                if "at" not in fields:
-                    raise _unreadable("clock: at is missing")
-                if "date" in fields:
-                    day, layout = _date(fields["date"]), requests.SET_DATE
-            if "at" in fields:
-                time_ns = _moved(time_ns, day, fields.pop("at"))
-            line = _line(number, time_ns, layout, fields)
-        except Rejection as rejection:
-            raise UnreadableFile(f"{name}, line {number}: {rejection.text}") from None
-        yield line
+        if written.strip() and not written.lstrip().startswith("#"):
+            try:
+                yield reader.read(number, written)
+            except Rejection as rejection:
+                raise UnreadableFile(f"{name}, line {number}: {rejection.text}") from None
 
 
-def _line(number: int, time_ns: int, layout: Layout, fields: dict[str, Any]) -> Line:
-    assert layout.code is not None
-    line = Line(number, time_ns, role=requests.ROLE_OF[layout.code], fields=fields)
+def _line(number: int, time_ns: int, layout: RequestLayout, fields: dict[str, Any]) -> Line:
+    line = Line(number, time_ns, role=layout.role, fields=fields)
     sender_field = _SENDER_FIELD.get(line.role)
     if sender_field is not None:
         if sender_field not in fields:
@@ -96,7 +104,7 @@ def _parse(written: str) -> dict[str, Any]:
     return value
 
 
-def _layout(name: object) -> Layout:
+def _layout(name: object) -> RequestLayout:
     if name is None:
         raise _unreadable("type is missing")
     if isinstance(name, str) and name in requests.BY_NAME:

@@ -7,14 +7,14 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from strikeline_protocol import codes, requests
-from strikeline_protocol.fields import Layout
+from strikeline_protocol import codes
 from strikeline_protocol.keys import EVERY_SHARD
 from strikeline_protocol.limits import MAX_TEXT_LENGTH
 from strikeline_protocol.packing import Row, unpack_untrusted
 from strikeline_protocol.rejection import Rejection, quoted
+from strikeline_protocol.requests import BY_CODE, ORDER, PLAIN_ORDER_LENGTH, RequestLayout
 from strikeline_shard.engine.book import orders, quotes
-from strikeline_shard.engine.book.checks import find_book, unknown_order
+from strikeline_shard.engine.book.checks import find_book, no_such_order
 from strikeline_shard.engine.broadcasts import apply_everywhere
 from strikeline_shard.engine.market import Market
 from strikeline_shard.engine.outbox import Outbox
@@ -62,6 +62,8 @@ class Engine:
             try:
                 if partition is None:
                     raise _nothing_listed(checked)
+                if checked[0] == codes.BULK_QUOTE and self._wrong_key(key, checked):
+                    raise _nothing_listed(checked)
                 _apply_in(partition, stamp, checked)
             except Rejection as rejection:
                 self._reject(stamp, checked, self._wrong_key(key, checked) or rejection)
@@ -98,7 +100,7 @@ class Engine:
         if layout is not None and isinstance(message, tuple):
             series = _text(layout.value(message, "series"))
             order_id = _text(layout.value(message, "new_id")) or _text(layout.value(message, "id"))
-        self.out.rejected(stamp.member, series, order_id, rejection)
+        self.out.rejected(stamp.member, series, order_id, rejection.reason, rejection.text)
 
 
 def _apply_in(partition: Partition, stamp: Stamp, message: Row) -> None:
@@ -136,17 +138,20 @@ def _checked(message: object, role: int) -> Row:
     layout = _layout_of(message)
     if layout is None or not isinstance(message, tuple):
         raise _unreadable(message)
-    needed = requests.ROLE_OF[message[0]]
-    if needed != role:
-        raise Rejection("not_permitted", f"{layout.name} needs the role {codes.ROLES[needed]}, not {codes.ROLES[role]}")
-    return layout.check(message)
+    if layout.role != role:
+        needed = codes.ROLES[layout.role]
+        raise Rejection("not_permitted", f"{layout.name} needs the role {needed}, not {codes.ROLES[role]}")
+    layout.verify(message)
+    if layout is ORDER and len(message) == PLAIN_ORDER_LENGTH:
+        return message
+    return layout.complete(message)
 
 
-def _layout_of(message: object) -> Layout | None:
+def _layout_of(message: object) -> RequestLayout | None:
     if isinstance(message, tuple) and len(message) > 0:
-        code = message[0]
-        if isinstance(code, int) and not isinstance(code, bool):
-            return requests.BY_CODE.get(code)
+        code: object = message[0]
+        if type(code) is int:
+            return BY_CODE.get(code)
     return None
 
 
@@ -159,9 +164,9 @@ def _unreadable(message: object) -> Rejection:
 
 
 def _nothing_listed(message: Row) -> Rejection:
-    layout = requests.BY_CODE[message[0]]
+    layout = BY_CODE[message[0]]
     if message[0] in (codes.CANCEL, codes.REPLACE):
-        return unknown_order(layout.value(message, "id"))
+        return Rejection("unknown_order", no_such_order(layout.value(message, "id")))
     if message[0] == codes.BULK_QUOTE:
         return Rejection("unknown_series", "this bulk quote names no listed series")
     subject = layout.value(message, "series")

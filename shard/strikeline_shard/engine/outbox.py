@@ -8,7 +8,6 @@ from strikeline_protocol import codes
 from strikeline_protocol.cursors import OPERATOR_VIEW
 from strikeline_protocol.keys import EVERY_SHARD
 from strikeline_protocol.packing import Row
-from strikeline_protocol.rejection import Rejection
 from strikeline_shard.engine.stamp import Stamp
 
 if TYPE_CHECKING:
@@ -30,6 +29,9 @@ class Outbox:
         self._underlying = ""
         self._answering: Stamp | None = None
         self._open: dict[str, list[Row]] = {}
+        # Most events go to the same recipient as the one before.
+        self._recipient: object = None
+        self._events: list[Row] = []
         self._tape: list[list[Row]] | None = None
         self._index = 0
         # As objects, so that compiled code boxes them once and not for each event.
@@ -43,6 +45,7 @@ class Outbox:
         self._time = time_ns
         self._answering = answering
         self._open.clear()
+        self._recipient = None
         self._tape = None
 
     def start_message(self, sequence: int) -> None:
@@ -57,8 +60,8 @@ class Outbox:
     def accepted(self, member: str, series: str | None, order_id: str | None) -> None:
         self._report(member, (codes.ACCEPTED, self._sequence, self._index, series, order_id))
 
-    def rejected(self, member: str, series: str | None, order_id: str | None, why: Rejection) -> None:
-        self._report(member, (codes.REJECTED, self._sequence, self._index, series, order_id, why.reason, why.text))
+    def rejected(self, member: str, series: str | None, order_id: str | None, reason: str, text: str) -> None:
+        self._report(member, (codes.REJECTED, self._sequence, self._index, series, order_id, reason, text))
 
     def fill(self, order: Order, qty: int, price: int, execution_id: str) -> None:
         details = (order.book.series, order.id, order.side, qty, price, order.remaining(), execution_id, order.badge)
@@ -116,10 +119,11 @@ class Outbox:
         self._report(recipient, header + details)
 
     def _report(self, recipient: str, event: Row) -> None:
-        events = self._open.get(recipient)
-        if events is None:
-            events = self._open_block(recipient)
-        events.append(event)
+        if recipient is not self._recipient:
+            events = self._open.get(recipient)
+            self._events = self._open_block(recipient) if events is None else events
+            self._recipient = recipient
+        self._events.append(event)
         self._index += 1
 
     def _open_block(self, recipient: str) -> list[Row]:

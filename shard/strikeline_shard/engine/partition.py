@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Final
 
 from strikeline_shard.engine.option_class import OptionClass
 from strikeline_shard.engine.outbox import Outbox
@@ -10,6 +10,8 @@ from strikeline_shard.engine.outbox import Outbox
 if TYPE_CHECKING:
     from strikeline_shard.engine.book.book import Book
     from strikeline_shard.engine.book.order import Order
+
+_NO_ORDERS: Final[dict[str, Order]] = {}
 
 
 class Partition:
@@ -20,9 +22,13 @@ class Partition:
         self.books: dict[str, Book] = {}
         # Live orders, by member and then by id.
         self.orders: dict[str, dict[str, Order]] = {}
-        # The books that the current message has changed.
-        self.touched: list[Book] = []
+        # The books that the current message has changed, linked through `Book.next_touched`.
+        self.first_touched: Book | None = None
+        self.last_touched: Book | None = None
         self._arrivals = 0
+        # A section's messages all come from one member.
+        self._latest_member: object = None
+        self._latest_orders = _NO_ORDERS
 
     def next_arrival(self) -> int:
         """Time priority: many orders share a stamped time, so they are counted instead."""
@@ -30,7 +36,7 @@ class Partition:
         return self._arrivals
 
     def orders_of(self, member: str) -> dict[str, Order]:
-        orders = self.orders.get(member)
-        if orders is None:
-            orders = self.orders[member] = {}
-        return orders
+        if member is not self._latest_member:
+            self._latest_member = member
+            self._latest_orders = self.orders.setdefault(member, {})
+        return self._latest_orders

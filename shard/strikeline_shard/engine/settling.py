@@ -9,9 +9,12 @@ from strikeline_shard.engine.partition import Partition
 
 
 def settle(partition: Partition) -> None:
-    for book in partition.touched:
+    while partition.first_touched is not None:
+        book = partition.first_touched
         if book.state == codes.OPEN:
             release_contingent_orders(book)
         publish(book)
+        partition.first_touched = book.next_touched
+        book.next_touched = None
         book.touched = False
-    partition.touched.clear()
+    partition.last_touched = None

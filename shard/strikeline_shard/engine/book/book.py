@@ -37,7 +37,9 @@ class Book:
         self.last_price = 0
         self.volume = 0
         self.touched = False
-        self.changed_levels: list[Level] = []
+        self.next_touched: Book | None = None
+        # The levels that the current message has changed, linked through `Level.changed_before`.
+        self.last_changed: Level | None = None
         # What the feeds last said.
         self.bid = 0
         self.bid_qty = 0
@@ -88,7 +90,7 @@ class Book:
         if qty == order.leaves:
             self.withdraw(order)
             if order.id is not None:
-                del self.partition.orders[order.member][order.id]
+                del self.partition.orders_of(order.member)[order.id]
         elif level is not None:
             level.queue_for(order).qty -= qty
             self.note_change(level)
@@ -109,14 +111,20 @@ class Book:
     def note_change(self, level: Level) -> None:
         if not level.changed:
             level.changed = True
-            self.changed_levels.append(level)
+            level.changed_before = self.last_changed
+            self.last_changed = level
             self.touch()
 
     def touch(self) -> None:
         """Have this book settled when the message is done."""
         if not self.touched:
             self.touched = True
-            self.partition.touched.append(self)
+            last = self.partition.last_touched
+            if last is None:
+                self.partition.first_touched = self
+            else:
+                last.next_touched = self
+            self.partition.last_touched = self
 
     def _show_less(self, order: Order, qty: int) -> None:
         shown_at = order.shown_at

@@ -13,20 +13,17 @@ from strikeline_shard.engine.partition import Partition
 def find_book(partition: Partition, series: str) -> Book:
     book = partition.books.get(series)
     if book is None:
-        raise Rejection("unknown_series", f"{quoted(series)} is not listed")
+        raise Rejection("unknown_series", f"{quoted(series)} is not listed in {partition.name}")
     return book
 
 
-def find_order(partition: Partition, member: str, series: str, order_id: str) -> Order:
-    orders = partition.orders.get(member)
-    order = None if orders is None else orders.get(order_id)
-    if order is None or order.book.series != series:
-        raise unknown_order(order_id)
-    return order
+def find_order(partition: Partition, member: str, series: str, order_id: str) -> Order | None:
+    order = partition.orders_of(member).get(order_id)
+    return order if order is not None and order.book.series == series else None
 
 
-def unknown_order(order_id: str) -> Rejection:
-    return Rejection("unknown_order", f"you have no live order {quoted(order_id)} there; it may have filled")
+def no_such_order(order_id: str) -> str:
+    return f"you have no live order {order_id!r} in that series; it may have filled"
 
 
 def check_new_id(orders: dict[str, Order], order_id: str) -> None:

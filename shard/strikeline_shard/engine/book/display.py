@@ -11,7 +11,10 @@ def publish(book: Book) -> None:
     """Also drops the levels that have emptied."""
     is_open = book.state == codes.OPEN
     changes: list[Row] = []
-    for level in book.changed_levels:
+    while book.last_changed is not None:
+        level = book.last_changed
+        book.last_changed = level.changed_before
+        level.changed_before = None
         level.changed = False
         shown = level.shown if is_open else 0
         if shown != level.published:
@@ -19,7 +22,6 @@ def publish(book: Book) -> None:
             changes.append((level.side, level.price, shown))
         if not level.order_count and not level.shown:
             book.ladder(level.side).drop(level)
-    book.changed_levels.clear()
     if changes:
         book.depth_number += 1
         book.out.depth(book.series, book.depth_number, changes)

@@ -72,6 +72,7 @@ class Level:
         self.shown = 0
         self.published = 0
         self.changed = False
+        self.changed_before: Level | None = None
 
     def queue_for(self, order: Order) -> Queue:
         if order.has_customer_priority():

@@ -29,7 +29,7 @@ class Order:
     """`qty` is the total, fills included; `leaves` is what can still trade here. A quote's side has no `id`."""
 
     def __init__(
-        self, book: Book, member: str, order_id: str | None, side: int, qty: int, limit: int, capacity: int, badge: str
+        self, book: Book, member: str, order_id: str | None, side: int, qty: int, limit: int, capacity: int
     ) -> None:
         self.book = book
         self.member = member
@@ -39,7 +39,7 @@ class Order:
         self.leaves = qty
         self.limit = limit
         self.capacity = capacity
-        self.badge = badge
+        self.badge = ""
         self.tif = codes.DAY
         self.all_or_none = False
         # Zero unless it is a stop order that has not been elected.

@@ -4,45 +4,70 @@ from __future__ import annotations
 
 from strikeline_protocol import codes
 from strikeline_protocol.packing import Row
-from strikeline_shard.engine.book.checks import check_new_id, check_price, check_qty, find_book, find_order, not_open
+from strikeline_protocol.rejection import Rejection
+from strikeline_protocol.requests import PLAIN_ORDER_LENGTH
+from strikeline_shard.engine.book.checks import (
+    check_new_id,
+    check_price,
+    check_qty,
+    find_book,
+    find_order,
+    no_such_order,
+    not_open,
+)
 from strikeline_shard.engine.book.entry import enter
 from strikeline_shard.engine.book.order import Order, market_limit
 from strikeline_shard.engine.partition import Partition
 
 
 def new_order(partition: Partition, member: str, message: Row) -> None:
-    _, series, order_id, side, qty, price, capacity, tif, all_or_none, stop, badge = message
-    book = find_book(partition, series)
+    order_id: str = message[2]
+    side: int = message[3]
+    qty: int = message[4]
+    book = find_book(partition, message[1])
     orders = partition.orders_of(member)
     check_new_id(orders, order_id)
     check_qty(book, qty)
-    if price is not None:
-        check_price(book, price, "price")
-    if stop is not None:
-        check_price(book, stop, "stop")
-
-    order = Order(book, member, order_id, side, qty, market_limit(side) if price is None else price, capacity, badge)
-    order.tif = tif
-    order.all_or_none = all_or_none
-    order.stop = 0 if stop is None else stop
-    if book.state != codes.OPEN and order.is_immediate():
-        raise not_open(book, "ioc or fok order")
+    limit = market_limit(side)
+    if message[5] is not None:
+        limit = message[5]
+        check_price(book, limit, "price")
+    order = Order(book, member, order_id, side, qty, limit, message[6])
+    if len(message) > PLAIN_ORDER_LENGTH:
+        _read_instructions(order, message)
 
     orders[order_id] = order
     book.out.accepted(member, book.series, order_id)
     enter(order)
 
 
+def _read_instructions(order: Order, message: Row) -> None:
+    order.tif, order.all_or_none, stop, order.badge = message[PLAIN_ORDER_LENGTH:]
+    if stop is not None:
+        check_price(order.book, stop, "stop")
+        order.stop = stop
+    if order.book.state != codes.OPEN and order.is_immediate():
+        raise not_open(order.book, "ioc or fok order")
+
+
 def cancel(partition: Partition, member: str, message: Row) -> None:
     _, series, order_id = message
     order = find_order(partition, member, series, order_id)
-    order.book.cancel(order, "requested")
+    if order is not None:
+        order.book.cancel(order, "requested")
+    elif series in partition.books:
+        # Cancels that come too late are routine, and an exception costs as much as several orders.
+        partition.out.rejected(member, series, order_id, "unknown_order", no_such_order(order_id))
+    else:
+        raise Rejection("unknown_order", no_such_order(order_id))
 
 
 def replace(partition: Partition, member: str, message: Row) -> None:
     """`qty` is the new total, fills included. Only a smaller size at the same price keeps time priority."""
     _, series, old_id, new_id, qty, price = message
     order = find_order(partition, member, series, old_id)
+    if order is None:
+        raise Rejection("unknown_order", no_such_order(old_id))
     book = order.book
     orders = partition.orders_of(member)
     check_new_id(orders, new_id)

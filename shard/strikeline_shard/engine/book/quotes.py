@@ -36,7 +36,7 @@ def bulk_quote(partition: Partition, member: str, message: Row) -> None:
             book = find_book(partition, series)
             _check_sides(book, bid, bid_qty, ask, ask_qty)
         except Rejection as rejection:
-            partition.out.rejected(member, series, None, rejection)
+            partition.out.rejected(member, series, None, rejection.reason, rejection.text)
             continue
         _replace_quote(book, member, badge, bid if bid_qty else 0, bid_qty, ask if ask_qty else 0, ask_qty)
         settle(partition)
@@ -97,6 +97,7 @@ def _keep_or_remove(side: Order | None, price: int, qty: int) -> bool:
 def _enter_side(book: Book, member: str, badge: str, side: int, price: int, qty: int) -> Order | None:
     if not qty:
         return None
-    order = Order(book, member, None, side, qty, price, codes.MARKET_MAKER, badge)
+    order = Order(book, member, None, side, qty, price, codes.MARKET_MAKER)
+    order.badge = badge
     enter(order)
     return order

@@ -1,0 +1,85 @@
+"""The engine in one process against liquibook, on the same flow in the same run."""
+
+import gc
+import statistics
+import sys
+import time
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from benchmarks import flow
+from benchmarks.peer import Peer
+from strikeline_protocol import codes, requests
+from strikeline_protocol.build import is_compiled
+from strikeline_protocol.keys import EVERY_SHARD
+from strikeline_protocol.packing import Row, pack, unpack
+from strikeline_shard.engine.engine import Engine
+from strikeline_shard.engine.stamp import Stamp
+
+MESSAGES = 500_000
+SERIES = 100
+MESSAGES_PER_SECTION = 100
+ROUNDS = 5
+# Like the engine, it tells Python of each accept, fill and cancel.
+PEER = "liquibook"
+
+
+class Shard:
+    """An engine with the default protections, making every report and every feed event."""
+
+    def __init__(self) -> None:
+        self._engine = Engine(lambda _: True)
+        self._sequence = 1
+        series = [flow.symbol(number) for number in range(SERIES)]
+        listing = requests.CLASS.encode_named({"underlying": flow.UNDERLYING, "series": series, "state": "open"})
+        self._engine.apply(Stamp(1, 0, 1, codes.OPERATOR_NAME, codes.OPERATOR, 1), 1, EVERY_SHARD, (listing,))
+
+    def play(self, messages: Row) -> None:
+        self._engine.apply(self._stamp(), self._sequence, flow.UNDERLYING, messages)
+        self._engine.out.clear()
+
+    def play_packed(self, packed: bytes) -> None:
+        self._engine.apply_section(self._stamp(), self._sequence, flow.UNDERLYING, MESSAGES_PER_SECTION, packed)
+        pack(self._engine.out.blocks)
+        pack(self._engine.out.tapes)
+        self._engine.out.clear()
+
+    def _stamp(self) -> Stamp:
+        self._sequence += MESSAGES_PER_SECTION
+        return Stamp(self._sequence, self._sequence, 2, "M", codes.MEMBER, 1)
+
+
+def rate(play: Callable[[Any], object], sections: Iterable[object]) -> float:
+    """Only `play` is timed. Each section is made just before its turn, as if it had come off the wire."""
+    gc.collect()
+    seconds = 0.0
+    for section in sections:
+        started = time.perf_counter()
+        play(section)
+        seconds += time.perf_counter() - started
+    return MESSAGES / seconds
+
+
+def main() -> int:
+    steps = flow.order_flow(MESSAGES, SERIES)
+    sections = [steps[at : at + MESSAGES_PER_SECTION] for at in range(0, MESSAGES, MESSAGES_PER_SECTION)]
+    for_peer = [pack(section) for section in sections]
+    for_engine = [pack([flow.as_request(step) for step in section]) for section in sections]
+    players: dict[str, Callable[[], float]] = {
+        "liquibook, reporting nothing": lambda: rate(Peer(SERIES, listening=False).play, map(unpack, for_peer)),
+        PEER: lambda: rate(Peer(SERIES, listening=True).play, map(unpack, for_peer)),
+        "engine": lambda: rate(Shard().play, map(unpack, for_engine)),
+        "engine, with msgpack in and out": lambda: rate(Shard().play_packed, for_engine),
+    }
+    # As in a shard. It helps the peer too.
+    gc.disable()
+    rounds = [[measure() for measure in players.values()] for _ in range(ROUNDS)]
+    medians = dict(zip(players, map(statistics.median, zip(*rounds, strict=True)), strict=True))
+    print(f"{'compiled' if is_compiled() else 'interpreted'}; messages a second, median of {ROUNDS} rounds")
+    for name, median in medians.items():
+        print(f"  {name:<34}{median:>12,.0f}{median / medians[PEER]:>7.2f}x")
+    return 0 if medians["engine"] >= medians[PEER] else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,32 @@
+from collections import deque
+from decimal import Decimal
+
+from strikeline.core.queries import Queries
+from strikeline.core.reader import Reader
+from strikeline.core.trader import Trader
+from strikeline_protocol import codes, frames
+from strikeline_protocol.decoding import decode_feed_event, decode_report
+from strikeline_protocol.events import Accepted, Depth, PriceLevel
+from strikeline_protocol.keys import Keys
+from strikeline_protocol.packing import pack
+
+
+def test_a_client_takes_trailing_fields_at_every_level_and_skips_unknown_types():
+    trader = Trader("A", codes.MEMBER, "s", False)
+    trader.session.tick(1.0)
+    trader.session.receive(pack((frames.WELCOME, 1, 7, 0, 0, "extra")))
+    trader.session.receive(pack((99, "a frame from the future")))
+    events = [(999, 5, 0, "from the future"), (codes.ACCEPTED, 5, 1, "S", "id", "extra")]
+    trader.session.receive(
+        pack((frames.REPORTS, 1, 5, [("A", pack([("P", 9, 0, 0, 0, events, "extra")]), 1)], "extra"))
+    )
+    assert [decode_report(*item) for item in trader.inbox.items] == [None, Accepted("A", "P", 9, 5, 1, "S", "id")]
+
+
+def test_a_feed_reader_takes_trailing_fields_and_counts_past_unknown_types():
+    reader = Reader(1, Keys(), Queries(deque()))
+    events = [(999, "S", 1, 9), (codes.DEPTH, "S", 2, 9, [(0, 10_000, 5, "extra")], "extra")]
+    reader.receive(b"depth:X:", pack((1, 1, events, "extra")))
+    expected = Depth("S", 2, 9, (PriceLevel("buy", Decimal("1.00"), 5),))
+    assert [decode_feed_event(event) for event in reader.inbox.items] == [None, expected]
+    assert reader.books["S"].applied[codes.DEPTH_FEED] == 2

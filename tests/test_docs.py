@@ -1,0 +1,60 @@
+"""The manual says what the code does."""
+
+import dataclasses
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from strikeline_protocol import events, frames, requests
+from strikeline_protocol.fields import REQUIRED
+from tests.support.processes import Up, strikeline
+
+ROOT = Path(__file__).parent.parent
+PROTOCOL = (ROOT / "docs/protocol.md").read_text()
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(), re.MULTILINE | re.DOTALL)
+
+
+def row(code, name, fields):
+    return f"| {code} | `{name}` | {', '.join(fields)} |".replace("|  |", "| |")
+
+
+@pytest.mark.parametrize(
+    "layout", [*requests.BY_CODE.values(), *frames.FROM_CLIENT.values()], ids=lambda each: each.name
+)
+def test_the_protocol_page_has_each_request_and_frame(layout):
+    fields = [field.name if field.default is REQUIRED else f"[{field.name}]" for field in layout.fields]
+    assert row(layout.code, layout.name, fields) in PROTOCOL
+
+
+@pytest.mark.parametrize("kind", events.REPORTS + events.FEED_EVENTS)
+def test_the_protocol_page_has_each_event(kind):
+    header = len(dataclasses.fields(events.Report if issubclass(kind, events.Report) else events.FeedEvent))
+    assert row(kind.code, kind.type, [field.name for field in dataclasses.fields(kind)[header:]]) in PROTOCOL
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/sdk.md"])
+def test_the_python_examples_run(tmp_path, page):
+    (tmp_path / "examples.py").write_text("\n".join(blocks(page, "python")))
+    with Up(tmp_path / "strikeline-data"):
+        done = subprocess.run([sys.executable, "examples.py"], cwd=tmp_path, capture_output=True, text=True, timeout=60)
+    assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_the_scenario_example_runs(tmp_path):
+    (tmp_path / "example.jsonl").write_text(blocks("docs/commands.md", "json")[0])
+    assert "4 at 1.05: B b1 buys from A s1" in strikeline("run", tmp_path / "example.jsonl").stdout
+
+
+def test_links_between_pages_lead_somewhere():
+    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
+        for target, anchor in re.findall(r"\]\(([\w./-]+)#?([\w-]*)\)", page.read_text()):
+            headings = re.findall(r"^#+ (.*)", (page.parent / target).read_text(), re.MULTILINE)
+            assert anchor in ["", *(heading.lower().replace(" ", "-") for heading in headings)], (
+                f"{page.name}: {target}"
+            )
