@@ -1,6 +1,7 @@
 """The Strikeline SDK. The names in `__all__`, and `strikeline.testing`, are the whole public surface."""
 
 from strikeline.async_client import AsyncClient
+from strikeline.away_market import AwayMarket
 from strikeline.client import Client
 from strikeline.errors import (
     EventsDropped,
@@ -17,31 +18,42 @@ from strikeline.operator import Operator
 from strikeline.trading import Quote
 from strikeline_protocol.events import (
     Accepted,
+    Alert,
+    AwayFill,
+    AwayOrder,
     Bbo,
     Cancelled,
     Depth,
     Elected,
     Execution,
+    Exposure,
     FeedEvent,
     Fill,
+    Held,
     PriceLevel,
+    Referral,
     Rejected,
     Replaced,
     Report,
+    Routed,
     State,
     Trade,
 )
-from strikeline_protocol.queries import ClassInfo, SeriesInfo, Snapshot
+from strikeline_protocol.queries import ClassInfo, OpenRoute, SeriesInfo, Snapshot
 from strikeline_protocol.version import VERSION
 
 __version__ = VERSION
 
 __all__ = [
     "Accepted",
+    "Alert",
     "AsyncClient",
     "AsyncFeed",
     "AsyncOrder",
     "AsyncRequest",
+    "AwayFill",
+    "AwayMarket",
+    "AwayOrder",
     "Bbo",
     "Cancelled",
     "ClassInfo",
@@ -50,22 +62,27 @@ __all__ = [
     "Elected",
     "EventsDropped",
     "Execution",
+    "Exposure",
     "Feed",
     "FeedEvent",
     "Fill",
     "Gap",
+    "Held",
     "InvalidRequest",
+    "OpenRoute",
     "Operator",
     "Order",
     "Overloaded",
     "PriceLevel",
     "Quote",
+    "Referral",
     "Refusal",
     "Rejected",
     "Replaced",
     "Report",
     "Request",
     "RequestRejected",
+    "Routed",
     "SeriesInfo",
     "SessionEnded",
     "Snapshot",

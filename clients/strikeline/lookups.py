@@ -9,7 +9,7 @@ from strikeline_protocol import queries
 from strikeline_protocol.decoding import decode
 from strikeline_protocol.keys import ANY_SHARD, EVERY_SHARD
 from strikeline_protocol.limits import MAX_TEXT_LENGTH
-from strikeline_protocol.queries import ClassInfo, SeriesInfo, Snapshot
+from strikeline_protocol.queries import ClassInfo, OpenRoute, SeriesInfo, Snapshot
 from strikeline_protocol.rejection import quoted
 
 
@@ -54,6 +54,11 @@ def series_info(station: Station, symbol: str) -> Steps[SeriesInfo]:
 
 def book(station: Station, symbol: str) -> Steps[Snapshot]:
     return decode(Snapshot, _only(symbol, (yield from _about(station, queries.SNAPSHOT, symbol))))
+
+
+def open_routes(station: Station) -> Steps[list[OpenRoute]]:
+    rows = yield from ask(station, queries.ROUTES, EVERY_SHARD)
+    return sorted((decode(OpenRoute, row) for row in rows), key=lambda route: (route.sent_ns, route.route_id))
 
 
 def not_listed(subject: object) -> RequestRejected:

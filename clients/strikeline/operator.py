@@ -1,9 +1,10 @@
-"""The operator's client: lists classes and changes their settings."""
+"""The operator's client: lists classes, changes their settings, and settles routes."""
 
 from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import Any, Literal, TypedDict, Unpack
 
+from strikeline import lookups
 from strikeline.connection import DEFAULT_TIMEOUT_S, Connection
 from strikeline.core.tracking import Pending
 from strikeline.errors import InvalidRequest
@@ -11,6 +12,7 @@ from strikeline.handles import Price, Request
 from strikeline.stations import Address
 from strikeline.trading import encode
 from strikeline_protocol import codes, requests
+from strikeline_protocol.queries import OpenRoute
 
 _SERIES_PER_MESSAGE = 5_000
 
@@ -62,3 +64,11 @@ class Operator(Connection):
     def set_date(self, day: date) -> Request:
         """Move the exchange's date. A series that expired before it cannot be listed."""
         return self._submit([encode(requests.SET_DATE, day.isoformat())], Pending())
+
+    def open_routes(self, *, timeout: float | None = None) -> list[OpenRoute]:
+        """The routes that no one has answered, oldest first."""
+        return self._waiter.run(lookups.open_routes(self._station), timeout)
+
+    def settle_route(self, route: OpenRoute, qty: int, price: Price | None = None) -> Request:
+        """End a route in its market's place, with `qty` filled. If the market answers later with more, that counts."""
+        return self._submit([encode(requests.SETTLE_ROUTE, route.series, route.route_id, qty, price)], Pending())

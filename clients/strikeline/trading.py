@@ -9,7 +9,8 @@ from strikeline.core.tracking import OrderState, Pending, Replacing
 from strikeline.errors import InvalidRequest
 from strikeline.handles import Price
 from strikeline_protocol import requests
-from strikeline_protocol.codes import Capacity, Side, TimeInForce
+from strikeline_protocol.codes import Capacity, Routing, Side, TimeInForce
+from strikeline_protocol.events import Referral
 from strikeline_protocol.fields import Layout
 from strikeline_protocol.packing import Row
 from strikeline_protocol.rejection import Rejection
@@ -39,6 +40,10 @@ class OrderOptions(TypedDict, total=False):
     aon: bool
     stop: Price
     badge: str
+    iso: bool
+    route: Routing
+    atr_return: bool
+    reject_if_away_better: bool
 
 
 def encode(layout: Layout, *values: object, **named: object) -> Row:
@@ -99,6 +104,17 @@ class Trading(Generic[OrderT, RequestT]):
         starts = range(0, len(rows) or 1, _QUOTES_PER_MESSAGE)
         parts = [rows[start : start + _QUOTES_PER_MESSAGE] for start in starts]
         return self._submit([encode(requests.BULK_QUOTE, part, badge) for part in parts], Pending())
+
+    def pmm_fill(self, held: Referral, price: Price, qty: int | None = None) -> RequestT:
+        """As the specialist, fill a customer's order that is held for you: all of it, or `qty` (ISE 803(c)(1))."""
+        return self._submit([encode(requests.PMM_FILL, *self._about_held(held, qty), price)], Pending())
+
+    def pmm_release(self, held: Referral, qty: int | None = None) -> RequestT:
+        """As the specialist, release a held order to the book: all of it, or `qty` (ISE 803(c)(1))."""
+        return self._submit([encode(requests.PMM_RELEASE, *self._about_held(held, qty))], Pending())
+
+    def _about_held(self, held: Referral, qty: int | None) -> Row:
+        return (held.series, next(self._ids), held.owner, held.order, held.qty if qty is None else qty)
 
     def _replace_own(self, order: OrderState, qty: int | None, price: Price | None, new_id: str | None) -> RequestT:
         new_id = next(self._ids) if new_id is None else new_id

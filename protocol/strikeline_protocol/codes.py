@@ -20,6 +20,11 @@ GTC: Final = 1
 IOC: Final = 2
 FOK: Final = 3
 
+Routing = Literal["dnr", "find", "srch"]
+DNR: Final = 0
+FIND: Final = 1
+SRCH: Final = 2
+
 SeriesState = Literal["pre_open", "opening", "open", "halted", "closed"]
 PRE_OPEN: Final = 0
 OPENING: Final = 1
@@ -40,14 +45,17 @@ Role = Literal["member", "away", "operator"]
 MEMBER: Final = 0
 AWAY_MARKET: Final = 1
 OPERATOR: Final = 2
+# The role of the messages that the sequencer makes itself. No one can log in with it.
+SEQUENCER: Final = 3
 ROLES: Final[tuple[str, ...]] = get_args(Role)
 OPERATOR_NAME: Final = "OPERATOR"
 
-Feed = Literal["bbo", "depth", "trades", "states"]
+Feed = Literal["bbo", "depth", "trades", "states", "exposures"]
 BBO_FEED: Final = 0
 DEPTH_FEED: Final = 1
 TRADES_FEED: Final = 2
 STATES_FEED: Final = 3
+EXPOSURES_FEED: Final = 4
 FEEDS: Final[tuple[str, ...]] = get_args(Feed)
 
 # Requests of members.
@@ -57,12 +65,22 @@ REPLACE: Final = 3
 MASS_CANCEL: Final = 4
 QUOTE: Final = 5
 BULK_QUOTE: Final = 6
+PMM_FILL: Final = 7
+PMM_RELEASE: Final = 8
+
+# Requests of away markets.
+AWAY: Final = 30
+ROUTE_REPORT: Final = 31
 
 # Requests of the operator.
 CLASS: Final = 40
 SETTINGS: Final = 41
 CLOCK: Final = 42
 SET_DATE: Final = 43
+SETTLE_ROUTE: Final = 44
+
+# From the sequencer, beside CLOCK.
+DISCONNECT: Final = 70
 
 # Private events.
 ACCEPTED: Final = 1
@@ -71,13 +89,22 @@ FILL: Final = 3
 CANCELLED: Final = 4
 REPLACED: Final = 5
 ELECTED: Final = 6
+ROUTED: Final = 7
+AWAY_FILL: Final = 8
+HELD: Final = 9
+REFERRAL: Final = 10
+
+# For an away market.
+AWAY_ORDER: Final = 30
 
 # Events for the operator alone.
 EXECUTION: Final = 40
 PUBLISHED: Final = 41
+ALERT: Final = 42
 
 # Public events.
 BBO: Final = 60
 DEPTH: Final = 61
 TRADE: Final = 62
 STATE: Final = 63
+EXPOSURE: Final = 64

@@ -9,7 +9,7 @@ from decimal import Decimal
 from typing import ClassVar, NamedTuple
 
 from strikeline_protocol import codes
-from strikeline_protocol.codes import SeriesState, Side
+from strikeline_protocol.codes import SeriesState, Side, TimeInForce
 
 
 @dataclass(frozen=True, slots=True)
@@ -113,6 +113,97 @@ class Elected(Report):
 
 
 @dataclass(frozen=True, slots=True)
+class Routed(Report):
+    """Part of an order has gone to an away market, as an ISO/IOC order."""
+
+    type = "route"
+    code = codes.ROUTED
+
+    series: str
+    id: str
+    side: Side
+    qty: int
+    price: Decimal
+    route_id: str
+    market: str
+    iso: bool
+    tif: TimeInForce
+
+
+@dataclass(frozen=True, slots=True)
+class AwayFill(Report):
+    """An away market filled some of a route."""
+
+    type = "away_fill"
+    code = codes.AWAY_FILL
+
+    series: str
+    id: str
+    side: Side
+    qty: int
+    price: Decimal
+    remaining: int
+    route_id: str
+    market: str
+
+
+@dataclass(frozen=True, slots=True)
+class Held(Report):
+    """`qty` of a customer's order is held for the specialist (ISE 714(b)(1))."""
+
+    type = "held"
+    code = codes.HELD
+
+    series: str
+    id: str
+    qty: int
+
+
+@dataclass(frozen=True, slots=True)
+class Referral(Report):
+    """For the specialist: `qty` of a customer's order is now held for it, or 0 no longer (ISE 803(c)(1))."""
+
+    type = "referral"
+    code = codes.REFERRAL
+
+    series: str
+    owner: str
+    order: str
+    side: Side
+    qty: int
+    price: Decimal | None
+
+
+@dataclass(frozen=True, slots=True)
+class AwayOrder(Report):
+    """For an away market: a route to answer. It names no member."""
+
+    type = "away_order"
+    code = codes.AWAY_ORDER
+
+    series: str
+    route_id: str
+    side: Side
+    qty: int
+    price: Decimal
+    iso: bool
+    tif: TimeInForce
+
+
+@dataclass(frozen=True, slots=True)
+class Alert(Report):
+    """For the operator: something needs a person."""
+
+    type = "alert"
+    code = codes.ALERT
+
+    series: str
+    route_id: str
+    reason: str
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
 class Execution(Report):
     """A trade with both its parties, for the operator alone. `tier` is where the resting side stood."""
 
@@ -197,5 +288,31 @@ class State(FeedEvent):
     state: SeriesState
 
 
-REPORTS: tuple[type[Report], ...] = (Accepted, Rejected, Fill, Cancelled, Replaced, Elected, Execution)
-FEED_EVENTS: tuple[type[FeedEvent], ...] = (Bbo, Depth, Trade, State)
+@dataclass(frozen=True, slots=True)
+class Exposure(FeedEvent):
+    """An order waits out its Route Timer, and can be traded with at the away price."""
+
+    type = "exposure"
+    code = codes.EXPOSURE
+
+    side: Side
+    qty: int
+    price: Decimal
+
+
+REPORTS: tuple[type[Report], ...] = (
+    Accepted,
+    Rejected,
+    Fill,
+    Cancelled,
+    Replaced,
+    Elected,
+    Routed,
+    AwayFill,
+    Held,
+    Referral,
+    AwayOrder,
+    Alert,
+    Execution,
+)
+FEED_EVENTS: tuple[type[FeedEvent], ...] = (Bbo, Depth, Trade, State, Exposure)

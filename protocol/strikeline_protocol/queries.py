@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, Final
 
-from strikeline_protocol.codes import Rulebook, SeriesState, ShardBy
+from strikeline_protocol.codes import Rulebook, SeriesState, ShardBy, Side
 from strikeline_protocol.events import PriceLevel
 from strikeline_protocol.prices import parse_price, to_decimal
 from strikeline_protocol.ticks import TICKS
@@ -14,8 +14,9 @@ KEYS: Final = "keys"
 CLASSES: Final = "classes"
 SERIES: Final = "series"
 SNAPSHOT: Final = "snapshot"
+ROUTES: Final = "routes"
 
-ANSWERED_BY_SHARDS: Final = (KEYS, CLASSES, SERIES, SNAPSHOT)
+ANSWERED_BY_SHARDS: Final = (KEYS, CLASSES, SERIES, SNAPSHOT, ROUTES)
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,3 +75,18 @@ class Snapshot:
     def asks(self) -> list[PriceLevel]:
         """Best first."""
         return [level for level in self.levels if level.side == "sell"]
+
+
+@dataclass(frozen=True, slots=True)
+class OpenRoute:
+    """A route that has not been answered. Only the operator is told whose order it is."""
+
+    series: str
+    route_id: str
+    side: Side
+    qty: int
+    price: Decimal
+    market: str
+    sent_ns: int
+    member: str | None
+    id: str | None

@@ -22,19 +22,20 @@ from strikeline_protocol.fields import (
 
 
 class RequestLayout(Layout):
-    """`role` is who may send it."""
+    """`role` is who may send it. If it is about an earlier order, `order_field` has that order's id."""
 
-    def __init__(self, role: int, name: str, code: int, fields: list[Field]) -> None:
+    def __init__(self, role: int, name: str, code: int, fields: list[Field], order_field: str) -> None:
         super().__init__(name, code, fields)
         self.role = role
+        self.order_field = order_field
 
 
 BY_CODE: Final[dict[object, RequestLayout]] = {}
 BY_NAME: Final[dict[str, RequestLayout]] = {}
 
 
-def _request(role: int, name: str, code: int, *fields: Field) -> RequestLayout:
-    layout = BY_CODE[code] = BY_NAME[name] = RequestLayout(role, name, code, list(fields))
+def _request(role: int, name: str, code: int, *fields: Field, about: str = "") -> RequestLayout:
+    layout = BY_CODE[code] = BY_NAME[name] = RequestLayout(role, name, code, list(fields), about)
     return layout
 
 
@@ -66,10 +67,22 @@ ORDER: Final = _request(
     Field("aon", FLAG, False),
     Field("stop", PRICE, None),
     _BADGE,
+    Field("iso", FLAG, False),
+    Field("route", CHOICE, codes.DNR, get_args(codes.Routing)),
+    Field("atr_return", FLAG, False),
+    Field("reject_if_away_better", FLAG, False),
 )
-CANCEL: Final = _request(codes.MEMBER, "cancel", codes.CANCEL, _SERIES, _ID)
+CANCEL: Final = _request(codes.MEMBER, "cancel", codes.CANCEL, _SERIES, _ID, about="id")
 REPLACE: Final = _request(
-    codes.MEMBER, "replace", codes.REPLACE, _SERIES, _ID, Field("new_id", NAME), _QTY, Field("price", PRICE, None)
+    codes.MEMBER,
+    "replace",
+    codes.REPLACE,
+    _SERIES,
+    _ID,
+    Field("new_id", NAME),
+    _QTY,
+    Field("price", PRICE, None),
+    about="id",
 )
 MASS_CANCEL: Final = _request(
     codes.MEMBER, "mass_cancel", codes.MASS_CANCEL, Field("series", NAME, None), Field("underlying", NAME, None)
@@ -80,6 +93,23 @@ PLAIN_ORDER_LENGTH: Final = 7
 QUOTE_ROW: Final = Layout("quote", None, [_SERIES, *_TWO_SIDES])
 BULK_QUOTE: Final = _request(
     codes.MEMBER, "bulk_quote", codes.BULK_QUOTE, Field("quotes", ROWS, columns=QUOTE_ROW), _BADGE
+)
+_HELD_ORDER: Final = (_SERIES, _ID, Field("owner", NAME), Field("order", NAME), _QTY)
+PMM_FILL: Final = _request(codes.MEMBER, "pmm_fill", codes.PMM_FILL, *_HELD_ORDER, Field("price", PRICE), about="order")
+PMM_RELEASE: Final = _request(codes.MEMBER, "pmm_release", codes.PMM_RELEASE, *_HELD_ORDER, about="order")
+
+AWAY: Final = _request(codes.AWAY_MARKET, "away", codes.AWAY, _SERIES, *_TWO_SIDES, Field("firm", FLAG, True))
+ROUTE_REPORT: Final = _request(
+    codes.AWAY_MARKET,
+    "route_report",
+    codes.ROUTE_REPORT,
+    _SERIES,
+    _QTY,
+    Field("price", PRICE, None),
+    Field("route_id", NAME, None),
+    Field("member", NAME, None),
+    Field("id", NAME, None),
+    about="id",
 )
 
 CLASS: Final = _request(
@@ -109,3 +139,12 @@ SETTINGS: Final = _request(
 )
 CLOCK: Final = _request(codes.OPERATOR, "clock", codes.CLOCK)
 SET_DATE: Final = _request(codes.OPERATOR, "set_date", codes.SET_DATE, Field("date", NAME))
+SETTLE_ROUTE: Final = _request(
+    codes.OPERATOR,
+    "settle_route",
+    codes.SETTLE_ROUTE,
+    _SERIES,
+    Field("route_id", NAME),
+    _QTY,
+    Field("price", PRICE, None),
+)

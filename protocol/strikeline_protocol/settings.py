@@ -34,7 +34,7 @@ RULES: Final[dict[str, Rule]] = {
     "route_timer_ms": WholeRule(200, 0, 1_000, "Phlx 1017(k)(C)(2)"),
     "atr_width": BandsRule(_BAND_TABLE),
     "atr_posting_ms": WholeRule(250, 0, 1_000, "Phlx 1099(a)(2)"),
-    "atr_iterations": WholeRule(5, 1, None),
+    "atr_iterations": WholeRule(5, 1, 10_000),
     "exhaust_range": BandsRule(_BAND_TABLE),
     "quote_exhaust_ms": WholeRule(250, 0, 1_000),
     "exhaust_posting_ms": WholeRule(1_000, 0, 10_000, "Phlx 1082(a)(ii)(B)(3)(g)(vi)"),

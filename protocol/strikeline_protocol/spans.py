@@ -37,3 +37,5 @@ STARTED: Final = 1  # detail: (release, rules version)
 SESSION_OPENED: Final = 2  # detail: the session's name
 SESSION_CLOSED: Final = 3
 FRAME: Final = 4  # detail: the frame's number in its session
+DISCONNECTED: Final = 5
+CLOCK: Final = 6

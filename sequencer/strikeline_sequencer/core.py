@@ -23,6 +23,8 @@ from strikeline_sequencer.roster import Roster
 from strikeline_sequencer.stamper import Stamper
 
 _BEATS_PER_CLIENT_BEAT: Final = frames.HEARTBEAT_NS // spans.HEARTBEAT_NS
+# After a restart, sessions have 5 s to log in again before their disconnects are journaled.
+_BEATS_TO_RETURN: Final = 5_000_000_000 // spans.HEARTBEAT_NS + 1
 
 
 class Sequencer:
@@ -56,6 +58,8 @@ class Sequencer:
         self._started_at = journal.head + 1
         self._asked_to_resend: set[int] = set()
         self._beats = 0
+        self._beats_since_ready = 0
+        self._clock_ns = 0
 
     def start(self, now_ns: int) -> None:
         self._move_time(now_ns)
@@ -65,6 +69,25 @@ class Sequencer:
     def from_client(self, peer: bytes, parts: list[bytes], now_ns: int) -> None:
         self._move_time(now_ns)
         self._gateway.receive(peer, parts)
+
+    def keep_time(self, now_ns: int) -> int | None:
+        """Stamp what time alone brings about: a clock message for a timer that is due, and disconnects.
+
+        Returns how soon to call again.
+        """
+        self._move_time(now_ns)
+        for session in self.delivery.lost:
+            if self.delivery.of_session(session) is None:
+                self._stamper.stamp_disconnect(session)
+        self.delivery.lost.clear()
+        deadline_ns = self._roster.next_deadline_ns(self._clock_ns)
+        if deadline_ns is None or self._simulated_clock or not self._has_replayed():
+            return None
+        if deadline_ns > self._stamper.time_ns:
+            return deadline_ns - now_ns
+        self._clock_ns = self._stamper.time_ns
+        self._stamper.stamp_clock()
+        return 0
 
     def commit(self) -> None:
         after = self._journal.head
@@ -100,9 +123,14 @@ class Sequencer:
         self._roster.beat()
         self._send_entries(self._journal.head, self._journal.head, [])
         self._beats += 1
-        if self._beats % _BEATS_PER_CLIENT_BEAT == 0:
-            for connection in list(self.delivery.by_peer.values()):
+        for connection in list(self.delivery.by_peer.values()):
+            # A send is how a lost connection shows, and an away market's matters most.
+            if self._beats % _BEATS_PER_CLIENT_BEAT == 0 or connection.session.role == codes.AWAY_MARKET:
                 self.delivery.beat(connection, self._progress.watermark)
+        if self._admits(codes.MEMBER):
+            self._beats_since_ready += 1
+            if self._beats_since_ready == _BEATS_TO_RETURN:
+                self.delivery.lost.extend(self._stamper.sessions.active())
 
     def _move_time(self, now_ns: int) -> None:
         if not self._simulated_clock:
@@ -145,11 +173,17 @@ class Sequencer:
 
     def _ask(self, peer: bytes, query: Row) -> None:
         _, query_id, name, key, subject = query
+        connection = self.delivery.by_peer.get(peer)
         if name == queries.STATUS:
             self._gateway.replies.append((peer, pack((frames.REPLY, query_id, 0, 1, [self._status()]))))
         elif name not in queries.ANSWERED_BY_SHARDS:
             self._gateway.refuse(peer, Rejection("malformed", f"there is no query {quoted(name)}"), query_id)
+        elif name == queries.ROUTES and (connection is None or connection.session.role == codes.MEMBER):
+            why = Rejection("not_permitted", "only the operator and away markets, logged in, may ask for routes")
+            self._gateway.refuse(peer, why, query_id)
         elif self._has_replayed():
+            if name == queries.ROUTES and connection is not None and connection.session.role == codes.AWAY_MARKET:
+                subject = connection.session.member
             self._to_router(pack((spans.QUERY, peer, query_id, name, key, subject, self._progress.watermark)))
 
     def _status(self) -> dict[str, Any]:

@@ -40,6 +40,8 @@ class Connection:
 class Delivery:
     def __init__(self, log: EventLog, send: Callable[[bytes, bytes], int]) -> None:
         self.by_peer: dict[bytes, Connection] = {}
+        # The sessions whose connections were found to be gone, for the caller to take.
+        self.lost: list[Session] = []
         self._log = log
         self._send = send
         self._by_session: dict[int, Connection] = {}
@@ -124,6 +126,7 @@ class Delivery:
         connection.unsent = frame if outcome == FULL else None
         if outcome == GONE:
             self.detach(connection)
+            self.lost.append(connection.session)
         elif outcome == FULL and connection.log_offset == LIVE:
             self._fall_behind(connection, self._log.end)
 

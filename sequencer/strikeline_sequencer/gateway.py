@@ -70,6 +70,7 @@ class Gateway:
             self.pinged.append(peer)
         else:
             self._delivery.detach(connection)
+            self._stamper.stamp_disconnect(session)
             self._stamper.stamp(spans.SESSION_CLOSED, 1, session.number, session.member, session.role, None, ())
 
     def _stamp_frame(self, session: Session, number: int, sections: Row, member: str, role: int, time_ns: int) -> None:
@@ -113,6 +114,8 @@ class Gateway:
         earlier = self._delivery.by_peer.get(peer)
         if earlier is not None:
             self._delivery.detach(earlier)
+            if earlier.session is not session:
+                self._stamper.stamp_disconnect(earlier.session)
         earlier = self._delivery.of_session(session)
         if earlier is not None:
             self._delivery.detach(earlier)

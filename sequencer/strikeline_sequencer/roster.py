@@ -31,6 +31,11 @@ class Roster:
     def all_are_heard(self) -> bool:
         return self._beats - min(self._heard_at) < _SILENT_BEATS
 
+    def next_deadline_ns(self, after_ns: int) -> int | None:
+        """The earliest of the shards' timers that a clock message at `after_ns` has not already fired."""
+        deadlines: list[int | None] = [vitals[4] for vitals in self._vitals.values()]
+        return min([deadline for deadline in deadlines if deadline is not None and deadline > after_ns], default=None)
+
     def describe(self) -> dict[str, Any]:
         shards: list[dict[str, Any]] = [
             {"role": "shard", "pid": vitals[0], "shard": index, "series": vitals[1], "trades": vitals[2]}

@@ -50,4 +50,6 @@ def _serve(loop: Loop, sequencer: Sequencer, clients: Link, router: Link) -> Non
             sequencer.from_router(data)
         if loop.beat_is_due():
             sequencer.beat()
-        wait_ns = sequencer.delivery.catch_up()
+        waits = [sequencer.delivery.catch_up(), sequencer.keep_time(time.time_ns())]
+        sequencer.commit()
+        wait_ns = min((wait for wait in waits if wait is not None), default=None)

@@ -15,6 +15,8 @@ class Session:
         self.role = role
         self.name = name
         self.last_frame = 0
+        # It has sent something since its last disconnect, and so may have quotes in the market.
+        self.active = False
 
 
 class Sessions:
@@ -27,11 +29,18 @@ class Sessions:
     def find(self, member: str, name: str) -> Session | None:
         return self._by_name.get((member, name))
 
+    def active(self) -> list[Session]:
+        return [session for session in self._by_number.values() if session.active]
+
     def apply(self, entry: Row) -> None:
         kind: int = entry[0]
         number: int = entry[4]
         if kind == spans.FRAME:
-            self._by_number[number].last_frame = entry[7]
+            session = self._by_number[number]
+            session.last_frame = entry[7]
+            session.active = True
+        elif kind == spans.DISCONNECTED:
+            self._by_number[number].active = False
         elif kind == spans.SESSION_OPENED:
             session = self._by_number[number] = Session(number, entry[5], entry[6], entry[7])
             self._by_name[session.member, session.name] = session

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from strikeline_protocol import spans
+from strikeline_protocol import codes, spans
+from strikeline_protocol.keys import EVERY_SHARD
 from strikeline_protocol.packing import Row, pack
 from strikeline_protocol.version import RULES_VERSION, VERSION
 from strikeline_sequencer.errors import StorageError
 from strikeline_sequencer.journal import Journal
-from strikeline_sequencer.sessions import Sessions
+from strikeline_sequencer.sessions import Session, Sessions
 
 
 class Stamper:
@@ -37,6 +38,15 @@ class Stamper:
         self.sessions.apply(entry)
         self._unsynced.append(entry)
 
+    def stamp_clock(self) -> None:
+        self.stamp(spans.CLOCK, 1, 0, "", codes.SEQUENCER, None, _for_every_shard(codes.CLOCK))
+
+    def stamp_disconnect(self, session: Session) -> None:
+        """Only an away market's disconnect changes anything: its quotes stop counting."""
+        if session.active and session.role == codes.AWAY_MARKET:
+            sections = _for_every_shard(codes.DISCONNECT)
+            self.stamp(spans.DISCONNECTED, 1, session.number, session.member, codes.SEQUENCER, None, sections)
+
     def sync(self) -> bytes | None:
         """Journal all that was stamped since the last time, and return it packed."""
         if not self._unsynced:
@@ -45,3 +55,7 @@ class Stamper:
         self.journal.append(self.last_sequence, packed)
         self._unsynced = []
         return packed
+
+
+def _for_every_shard(code: int) -> Row:
+    return ((EVERY_SHARD, 1, pack([(code,)])),)

@@ -105,7 +105,13 @@ class Shard:
         reports = [(recipient, pack(blocks)) for recipient, blocks in out.blocks.items()]
         held = [(sequence, recipient, pack([block])) for sequence, recipient, block in out.held]
         date = market.directory.date
-        vitals = (self._pid, market.series_count, out.trade_count, None if date is None else date.isoformat())
+        vitals = (
+            self._pid,
+            market.series_count,
+            out.trade_count,
+            None if date is None else date.isoformat(),
+            self.engine.next_deadline_ns(),
+        )
         return pack((spans.DONE, self.index, after, self._applied, first, reports, held, vitals))
 
     def _resend(self, reported: int) -> None:

@@ -85,7 +85,7 @@ class Session:
             self.queries.receive(frame)
         elif code == frames.WELCOME and frame[1] == self._attempt and not self.logged_in:
             self._welcome(frame[2], frame[3], frame[4])
-        elif code == frames.ERROR:
+        elif code == frames.ERROR and frame[3] is None:
             self._error(frame[1], frame[2])
 
     def _log_in(self) -> None:

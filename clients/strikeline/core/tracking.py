@@ -68,7 +68,7 @@ class Replacing(Pending):
 def apply_report(live: dict[str, OrderState], event: Row) -> None:
     """Bring one partition's live orders up to date. Those of the member's other sessions are not among them."""
     code: int = event[0]
-    if code != codes.FILL and code != codes.CANCELLED and code != codes.REPLACED:
+    if code != codes.FILL and code != codes.CANCELLED and code != codes.REPLACED and code != codes.AWAY_FILL:
         return
     order_id: str | None = event[4]
     order = None if order_id is None else live.get(order_id)
@@ -82,7 +82,7 @@ def apply_report(live: dict[str, OrderState], event: Row) -> None:
         live[order.id] = order
         return
     order.remaining = event[8]
-    if code == codes.FILL:
+    if code != codes.CANCELLED:
         qty: int = event[6]
         price: int = event[7]
         order.filled += qty

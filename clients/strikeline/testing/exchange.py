@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Self, Unpack
 
 from strikeline.async_client import AsyncClient
+from strikeline.away_market import AwayMarket
 from strikeline.client import Client
 from strikeline.connection import DEFAULT_TIMEOUT_S
 from strikeline.errors import StrikelineError
@@ -81,6 +82,9 @@ class Exchange:
 
     def connect(self, member: str, *, capacity: Capacity = "customer", timeout: float = DEFAULT_TIMEOUT_S) -> Client:
         return self._resources.enter_context(Client(self.address, member, capacity=capacity, timeout=timeout))
+
+    def connect_away(self, market: str, *, timeout: float = DEFAULT_TIMEOUT_S) -> AwayMarket:
+        return self._resources.enter_context(AwayMarket(self.address, market, timeout=timeout))
 
     def connect_async(
         self, member: str, *, capacity: Capacity = "customer", timeout: float = DEFAULT_TIMEOUT_S

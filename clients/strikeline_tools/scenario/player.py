@@ -15,7 +15,7 @@ from strikeline_protocol.packing import Row, pack
 from strikeline_protocol.rejection import Rejection
 from strikeline_protocol.text_files import UnreadableFile
 from strikeline_tools.scenario.printing import record_of
-from strikeline_tools.scenario.reader import ABOUT_AN_ORDER, START_NS, Line
+from strikeline_tools.scenario.reader import START_NS, Line
 from strikeline_tools.scenario.venues import Venue
 
 # What a frame needs around its sections.
@@ -58,8 +58,11 @@ class Player:
         message = line.message
         if message[0] == codes.CLOCK:
             return
-        if message[0] in ABOUT_AN_ORDER and not message[1]:
-            message = (message[0], self._series_of.get((line.sender, message[2]), ""), *message[2:])
+        layout = requests.BY_CODE[message[0]]
+        if layout.order_field and not message[1]:
+            owner = layout.value(message, "owner") or layout.value(message, "member") or line.sender
+            series = self._series_of.get((owner, layout.value(message, layout.order_field)), "")
+            message = (message[0], series, *message[2:])
         self._send(line, message)
         if message[0] == codes.CLASS:
             self._catch_up()

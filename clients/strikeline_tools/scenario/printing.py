@@ -22,6 +22,9 @@ _SENTENCES = {
     "cancelled": "{member} {id} {side} {qty} {series} [{reason}]",
     "replaced": "{member} {id} is now {new_id}, {qty} at {price}",
     "trade": "{series} {qty} at {price}: {buyer} {buy} buys from {seller} {sell} [{tier}]",
+    "route": "{member} {id} {side} {qty} {series} at {price} to {market}",
+    "away_fill": "{member} {id} {side} {qty} {series} at {price} on {market}",
+    "alert": "{text} [{reason}]",
     "state": "{series} {state}",
 }
 

@@ -22,8 +22,6 @@ START_NS = time_ns_at(FIRST_DAY, 9 * 3_600 * NS_PER_S)
 
 _TIME_OF_DAY = re.compile(r"([01]?[0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9])(?:\.([0-9]{1,9}))?)?")
 _SENDER_FIELD = {codes.MEMBER: "member", codes.AWAY_MARKET: "market"}
-# The requests about an earlier order, which may leave its series out.
-ABOUT_AN_ORDER = (codes.CANCEL, codes.REPLACE)
 
 
 @dataclass
@@ -80,7 +78,7 @@ def _line(number: int, time_ns: int, layout: RequestLayout, fields: dict[str, An
             line.sender = str(frames.MEMBER.encode(fields.pop(sender_field)))
         except Rejection as rejection:
             raise _unreadable(f"{layout.name}: {sender_field}: {rejection.text}") from None
-    if layout.code in ABOUT_AN_ORDER and fields.get("series") is None:
+    if layout.order_field and fields.get("series") is None:
         fields["series"] = ""
     try:
         line.message = layout.encode_named(fields)

@@ -19,6 +19,8 @@ def answer(market: Market, name: str, subject: str) -> list[Row]:
     if name == queries.SERIES:
         subjects = [subject] if subject else list(market.directory.classes)
         return [_series_info(book) for each in subjects for book in market.books_of(each)]
+    if name == queries.ROUTES:
+        return _open_routes(market, subject)
     return [snapshot(book) for book in market.books_of(subject)]
 
 
@@ -39,3 +41,16 @@ def _class_info(listed: OptionClass) -> Row:
 def _series_info(book: Book) -> Row:
     listed = book.option_class
     return (book.series, listed.underlying, book.state, listed.settings.ticks.name, book.previous_close)
+
+
+def _open_routes(market: Market, away_market: str) -> list[Row]:
+    """One market's; or with no name, all of them for the operator."""
+    rows: list[Row] = []
+    for partition in market.partitions.values():
+        for route in partition.routes.values():
+            if route.settled_qty is None and away_market in ("", route.market):
+                order = route.order
+                whose: Row = (None, None) if away_market else (order.member, order.id)
+                terms: Row = (order.side, route.qty, route.price, route.market, route.sent_ns)
+                rows.append((order.book.series, route.id, *terms, *whose))
+    return rows

@@ -65,7 +65,7 @@ class Directory:
             option_class.open_quoting = open_quoting
         if rulebook is not None and rulebook != option_class.rulebook:
             option_class.rulebook = rulebook
-            option_class.protections = DEFAULT_PROTECTIONS[rulebook]
+            option_class.set_protections(DEFAULT_PROTECTIONS[rulebook])
         self._adopt(option_class, settings, changes or {}, protections)
         return option_class
 
@@ -101,7 +101,7 @@ class Directory:
     ) -> None:
         option_class.settings = settings
         if protections is not None:
-            option_class.protections = protections
+            option_class.set_protections(protections)
         uniform = {name: changes[name] for name in EXCHANGE_WIDE if name in changes}
         if uniform:
             self._defaults = self._defaults.changed(uniform)

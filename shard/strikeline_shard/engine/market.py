@@ -10,6 +10,7 @@ from strikeline_shard.engine.directory import Directory
 from strikeline_shard.engine.option_class import OptionClass
 from strikeline_shard.engine.outbox import Outbox
 from strikeline_shard.engine.partition import Partition
+from strikeline_shard.engine.timers import Timers
 
 
 class Market:
@@ -19,6 +20,8 @@ class Market:
         self.directory = Directory()
         self.partitions: dict[str, Partition] = {}
         self.series_count = 0
+        # Every partition's timers, for the clock message.
+        self.agenda = Timers()
         self._by_class: dict[str, list[Partition]] = {}
 
     def partitions_of(self, underlying: str) -> list[Partition]:
@@ -46,6 +49,6 @@ class Market:
     def _partition(self, name: str, option_class: OptionClass) -> Partition:
         partition = self.partitions.get(name)
         if partition is None:
-            partition = self.partitions[name] = Partition(name, option_class, self.out)
+            partition = self.partitions[name] = Partition(name, option_class, self.out, self.agenda)
             self._by_class.setdefault(option_class.underlying, []).append(partition)
         return partition

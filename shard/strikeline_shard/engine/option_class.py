@@ -16,7 +16,16 @@ class OptionClass:
         self.market_makers: tuple[str, ...] = ()
         self.open_quoting = False
         self.rulebook = codes.PHLX
-        self.protections: tuple[str, ...] = DEFAULT_PROTECTIONS[codes.PHLX]
+        self.set_protections(DEFAULT_PROTECTIONS[codes.PHLX])
+
+    def set_protections(self, names: tuple[str, ...]) -> None:
+        """Those on the hot path get a flag each."""
+        self.protections = names
+        self.opp = "opp" in names
+        self.atr = "atr" in names
+        self.quote_exhaust = "quote_exhaust" in names
+        self.price_level = "price_level" in names
+        self.limit_price = "limit_price" in names
 
     def may_quote(self, member: str) -> bool:
         return self.open_quoting or member == self.specialist or member in self.market_makers

@@ -11,6 +11,8 @@ from strikeline_protocol.packing import Row
 from strikeline_shard.engine.stamp import Stamp
 
 if TYPE_CHECKING:
+    from strikeline_shard.engine.away.route import Route
+    from strikeline_shard.engine.book.book import Book
     from strikeline_shard.engine.book.order import Order
 
 
@@ -34,6 +36,7 @@ class Outbox:
         self._events: list[Row] = []
         self._tape: list[list[Row]] | None = None
         self._index = 0
+        self._indexes: dict[str, int] = {}
         # As objects, so that compiled code boxes them once and not for each event.
         self._time: object = 0
         self._sequence: object = 0
@@ -51,6 +54,17 @@ class Outbox:
     def start_message(self, sequence: int) -> None:
         self._sequence = sequence
         self._index = 0
+
+    def start_broadcast(self, sequence: int) -> None:
+        self.start_message(sequence)
+        self._indexes.clear()
+
+    def reach(self, partition: str, underlying: str, time_ns: int, answering: Stamp | None) -> None:
+        """A message for every shard turns to a partition, whose events it numbers on from where it left off."""
+        if self._index:
+            self._indexes[self._partition] = self._index
+        self._index = self._indexes.get(partition, 0)
+        self.start_block(partition, underlying, time_ns, answering)
 
     def clear(self) -> None:
         self.blocks = {}
@@ -94,15 +108,52 @@ class Outbox:
     def elected(self, order: Order) -> None:
         self._report_details(order.member, codes.ELECTED, (order.book.series, order.id))
 
+    def route(self, route: Route) -> None:
+        order = route.order
+        series = order.book.series
+        details = (series, order.id, order.side, route.qty, route.price, route.id, route.market, True, codes.IOC)
+        self._report_details(order.member, codes.ROUTED, details)
+        for_market = (series, route.id, order.side, route.qty, route.price, True, codes.IOC)
+        self._report_details(route.market, codes.AWAY_ORDER, for_market)
+
+    def away_fill(self, route: Route, qty: int, price: int) -> None:
+        order = route.order
+        details = (order.book.series, order.id, order.side, qty, price, order.remaining(), route.id, route.market)
+        self._report_details(order.member, codes.AWAY_FILL, details)
+
+    def held_for_specialist(self, order: Order, qty: int) -> None:
+        self._report_details(order.member, codes.HELD, (order.book.series, order.id, qty))
+
+    def referral(self, specialist: str, order: Order, qty: int) -> None:
+        price = None if order.is_market() else order.limit
+        details = (order.book.series, order.member, order.id, order.side, qty, price)
+        self._report_details(specialist, codes.REFERRAL, details)
+
+    def alert(self, route: Route, reason: str, text: str) -> None:
+        self._report_details(codes.OPERATOR_NAME, codes.ALERT, (route.order.book.series, route.id, reason, text))
+
     def execution(self, buy: Order, sell: Order, qty: int, price: int, execution_id: str, tier: str) -> None:
         details = (buy.book.series, price, qty, buy.member, buy.id, sell.member, sell.id, execution_id, tier)
         self._report_details(OPERATOR_VIEW, codes.EXECUTION, details)
 
-    def bbo(self, series: str, number: int, bid: int, bid_qty: int, ask: int, ask_qty: int) -> None:
-        shown_bid = bid if bid_qty else None
-        shown_ask = ask if ask_qty else None
-        event = (codes.BBO, series, number, self._time, shown_bid, bid_qty, shown_ask, ask_qty, True, True)
-        self._publish(codes.BBO_FEED, event)
+    def bbo(self, book: Book) -> None:
+        bid = book.bid if book.bid_qty else None
+        ask = book.ask if book.ask_qty else None
+        self._publish(
+            codes.BBO_FEED,
+            (
+                codes.BBO,
+                book.series,
+                book.bbo_number,
+                self._time,
+                bid,
+                book.bid_qty,
+                ask,
+                book.ask_qty,
+                book.bid_firm,
+                book.ask_firm,
+            ),
+        )
 
     def depth(self, series: str, number: int, levels: list[Row]) -> None:
         self._publish(codes.DEPTH_FEED, (codes.DEPTH, series, number, self._time, levels))
@@ -113,6 +164,9 @@ class Outbox:
 
     def state(self, series: str, number: int, state: int) -> None:
         self._publish(codes.STATES_FEED, (codes.STATE, series, number, self._time, state))
+
+    def exposure(self, series: str, number: int, side: int, qty: int, price: int) -> None:
+        self._publish(codes.EXPOSURES_FEED, (codes.EXPOSURE, series, number, self._time, side, qty, price))
 
     def _report_details(self, recipient: str, code: int, details: Row) -> None:
         header: Row = (code, self._sequence, self._index)

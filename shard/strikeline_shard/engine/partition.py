@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING, Final
 
 from strikeline_shard.engine.option_class import OptionClass
 from strikeline_shard.engine.outbox import Outbox
+from strikeline_shard.engine.timers import Timers
 
 if TYPE_CHECKING:
+    from strikeline_shard.engine.away.route import Route
     from strikeline_shard.engine.book.book import Book
     from strikeline_shard.engine.book.order import Order
 
@@ -15,10 +17,13 @@ _NO_ORDERS: Final[dict[str, Order]] = {}
 
 
 class Partition:
-    def __init__(self, name: str, option_class: OptionClass, out: Outbox) -> None:
+    def __init__(self, name: str, option_class: OptionClass, out: Outbox, agenda: Timers) -> None:
         self.name = name
         self.option_class = option_class
         self.out = out
+        self.agenda = agenda
+        self.timers = Timers()
+        self.routes: dict[str, Route] = {}
         self.books: dict[str, Book] = {}
         # Live orders, by member and then by id.
         self.orders: dict[str, dict[str, Order]] = {}

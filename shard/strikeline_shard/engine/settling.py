@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from strikeline_protocol import codes
+from strikeline_shard.engine.away.following import follow_away_markets
+from strikeline_shard.engine.book.book import Book
 from strikeline_shard.engine.book.contingent import release_contingent_orders
 from strikeline_shard.engine.book.display import publish
 from strikeline_shard.engine.partition import Partition
@@ -12,9 +14,20 @@ def settle(partition: Partition) -> None:
     while partition.first_touched is not None:
         book = partition.first_touched
         if book.state == codes.OPEN:
-            release_contingent_orders(book)
+            _follow_through(book)
         publish(book)
         partition.first_touched = book.next_touched
         book.next_touched = None
         book.touched = False
     partition.last_touched = None
+
+
+def _follow_through(book: Book) -> None:
+    """An elected stop can route, which moves our view of the ABBO again."""
+    view = book.away
+    while True:
+        while view is not None and view.moved:
+            follow_away_markets(book, view)
+        release_contingent_orders(book)
+        if view is None or not view.moved:
+            return

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from strikeline_protocol import codes
+from strikeline_protocol.new_york import NS_PER_MS
+from strikeline_shard.engine.away.view import AwayView
 from strikeline_shard.engine.book.ladder import Ladder
 from strikeline_shard.engine.book.level import Level
-from strikeline_shard.engine.book.order import Order
+from strikeline_shard.engine.book.order import Order, better
 from strikeline_shard.engine.book.stops import Stops
 from strikeline_shard.engine.partition import Partition
+from strikeline_shard.engine.timers import Timer
 
 
 class Quote:
@@ -33,6 +36,8 @@ class Book:
         self.asks = Ladder(codes.SELL)
         self.quotes: dict[str, Quote] = {}
         self.stops: Stops | None = None
+        self.away: AwayView | None = None
+        self.route_count = 0
         self.previous_close: int | None = None
         self.last_price = 0
         self.volume = 0
@@ -45,10 +50,13 @@ class Book:
         self.bid_qty = 0
         self.ask = 0
         self.ask_qty = 0
+        self.bid_firm = True
+        self.ask_firm = True
         self.bbo_number = 0
         self.depth_number = 0
         self.trade_number = 0
         self.state_number = 0
+        self.exposure_number = 0
 
     def ladder(self, side: int) -> Ladder:
         return self.bids if side == codes.BUY else self.asks
@@ -56,22 +64,30 @@ class Book:
     def opposite(self, side: int) -> Ladder:
         return self.asks if side == codes.BUY else self.bids
 
-    def rest(self, order: Order, price: int) -> None:
-        """Rank an order at a price, and display it there unless it is all-or-none."""
+    def is_marketable(self, side: int, limit: int) -> bool:
+        """Whether a limit reaches any opposite price, here (displayed or not) or away."""
+        level = self.opposite(side).best_ranked()
+        if level is not None and not better(side, level.price, limit):
+            return True
+        away = 0 if self.away is None else self.away.opposite(side).best
+        return away != 0 and not better(side, away, limit)
+
+    def rest(self, order: Order, price: int, shown_price: int) -> None:
+        """Rank an order at one price, and display it at another; not at all if that is 0 or it is all-or-none."""
         ladder = self.ladder(order.side)
         level = order.level = ladder.level_at(price)
         level.queue_for(order).add(order)
         level.order_count += 1
+        self.note_change(level)
         if order.all_or_none:
             level.all_or_none_count += 1
             ladder.all_or_none_count += 1
-        else:
-            order.shown_at = level
-            level.shown += order.leaves
-        self.note_change(level)
+        elif shown_price:
+            order.shown_at = level if shown_price == price else ladder.level_at(shown_price)
+            self._change_shown(order, order.leaves)
 
     def lift(self, order: Order) -> None:
-        """Take an order off the book, if it is on it. It keeps its size and its time."""
+        """Take an order off the book, if it is on it. It keeps its size, its time and its timer."""
         level = order.level
         if level is None:
             return
@@ -80,30 +96,54 @@ class Book:
         if order.all_or_none:
             level.all_or_none_count -= 1
             self.ladder(order.side).all_or_none_count -= 1
+        if self.away is not None and self.away.held:
+            self.away.held.pop(order, None)
         self.note_change(level)
-        self._show_less(order, order.leaves)
+        self._change_shown(order, -order.leaves)
         order.level = order.shown_at = None
 
-    def reduce(self, order: Order, qty: int) -> None:
-        """Take size from an order wherever it is, and forget the order when none is left."""
-        level = order.level
-        if qty == order.leaves:
-            self.withdraw(order)
-            if order.id is not None:
-                del self.partition.orders_of(order.member)[order.id]
-        elif level is not None:
-            level.queue_for(order).qty -= qty
-            self.note_change(level)
-            self._show_less(order, qty)
-        order.leaves -= qty
-
     def withdraw(self, order: Order) -> None:
-        """Take an order out of wherever it waits."""
+        """Take an order out of wherever it waits, and end its timer."""
         self.lift(order)
         if order.stop and self.stops is not None:
             self.stops.remove(order)
+        handling = order.handling
+        if handling is not None:
+            handling.stop_timer()
+            if handling.paused_at:
+                handling.paused_at = 0
+                self.ladder(order.side).paused_count -= 1
+
+    def reduce(self, order: Order, qty: int) -> None:
+        """Take some of an order's live size, wherever it is."""
+        if qty < order.leaves:
+            self.enlarge(order, -qty)
+        else:
+            self.withdraw(order)
+            order.leaves = 0
+            self.forget_if_done(order)
+
+    def enlarge(self, order: Order, qty: int) -> None:
+        """Change an order's live size, leaving it in its place."""
+        order.leaves += qty
+        level = order.level
+        if level is not None:
+            level.queue_for(order).note_resize(order, qty)
+            self.note_change(level)
+            self._change_shown(order, qty)
+
+    def forget_if_done(self, order: Order) -> None:
+        if order.id is not None and not order.remaining():
+            del self.partition.orders_of(order.member)[order.id]
+
+    def start_timer(self, kind: int, delay_ms: int, subject: object) -> Timer:
+        timer = Timer(kind, self.out.time_ns + delay_ms * NS_PER_MS, self, subject)
+        self.partition.timers.add(timer)
+        self.partition.agenda.add(timer)
+        return timer
 
     def cancel(self, order: Order, reason: str) -> None:
+        """The part that is live here."""
         qty = order.leaves
         self.reduce(order, qty)
         self.out.cancelled(order, qty, reason)
@@ -126,8 +166,8 @@ class Book:
                 last.next_touched = self
             self.partition.last_touched = self
 
-    def _show_less(self, order: Order, qty: int) -> None:
+    def _change_shown(self, order: Order, qty: int) -> None:
         shown_at = order.shown_at
         if shown_at is not None:
-            shown_at.shown -= qty
+            shown_at.shown += qty
             self.note_change(shown_at)

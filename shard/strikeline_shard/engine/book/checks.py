@@ -19,11 +19,13 @@ def find_book(partition: Partition, series: str) -> Book:
 
 def find_order(partition: Partition, member: str, series: str, order_id: str) -> Order | None:
     order = partition.orders_of(member).get(order_id)
-    return order if order is not None and order.book.series == series else None
+    if order is None or order.book.series != series or (order.handling is not None and order.handling.cancelled):
+        return None
+    return order
 
 
 def no_such_order(order_id: str) -> str:
-    return f"you have no live order {order_id!r} in that series; it may have filled"
+    return f"there is no live order {order_id!r} in that series; it may have filled"
 
 
 def check_new_id(orders: dict[str, Order], order_id: str) -> None:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from strikeline_protocol import codes
 from strikeline_shard.engine.book.book import Book
-from strikeline_shard.engine.book.entry import enter
+from strikeline_shard.engine.book.entry import enter, fill_whole_if_possible
 from strikeline_shard.engine.book.ladder import Ladder
-from strikeline_shard.engine.book.matching import can_fill, match
+from strikeline_shard.engine.book.matching import can_fill
 from strikeline_shard.engine.book.order import Order, better
+from strikeline_shard.engine.protections.price_level import most_price_levels
 
 
 def release_contingent_orders(book: Book) -> None:
@@ -48,8 +49,8 @@ def _fill_all_or_none(book: Book) -> None:
             order = seller
         if order is None:
             return
-        book.lift(order)
-        match(order, order.limit)
+        assert order.level is not None
+        fill_whole_if_possible(order, order.level.price)
 
 
 def _first_fillable(ladder: Ladder, opposite: Ladder) -> Order | None:
@@ -62,6 +63,6 @@ def _first_fillable(ladder: Ladder, opposite: Ladder) -> Order | None:
             break
         if level.all_or_none_count:
             for order in level.customers.orders() + level.all_or_none.orders():
-                if order.all_or_none and can_fill(order, level.price):
+                if order.all_or_none and can_fill(order, level.price, most_price_levels(order)):
                     return order
     return None

@@ -25,7 +25,7 @@ def publish(book: Book) -> None:
     if changes:
         book.depth_number += 1
         book.out.depth(book.series, book.depth_number, changes)
-        _publish_bbo(book, is_open)
+    _publish_bbo(book, is_open)
 
 
 def publish_state(book: Book) -> None:
@@ -41,8 +41,8 @@ def snapshot(book: Book) -> Row:
         for level in reversed(ladder.levels)
         if level.published
     ]
-    numbers = (book.bbo_number, book.depth_number, book.trade_number, book.state_number)
-    bbo = (book.bid or None, book.bid_qty, book.ask or None, book.ask_qty, True, True)
+    numbers = (book.bbo_number, book.depth_number, book.trade_number, book.state_number, book.exposure_number)
+    bbo = (book.bid or None, book.bid_qty, book.ask or None, book.ask_qty, book.bid_firm, book.ask_firm)
     return (book.series, numbers, book.state, *bbo, levels, book.last_price or None, book.volume)
 
 
@@ -55,7 +55,12 @@ def _publish_bbo(book: Book, is_open: bool) -> None:
         best = book.asks.best_shown()
         if best is not None:
             ask, ask_qty = best.price, best.shown
-    if bid != book.bid or bid_qty != book.bid_qty or ask != book.ask or ask_qty != book.ask_qty:
-        book.bid, book.bid_qty, book.ask, book.ask_qty = bid, bid_qty, ask, ask_qty
+    # Phlx 1099(a)(3): while an order pauses, the opposite side is not firm.
+    bid_firm = not bid or not book.asks.paused_count
+    ask_firm = not ask or not book.bids.paused_count
+    same_bid = bid == book.bid and bid_qty == book.bid_qty and bid_firm == book.bid_firm
+    if not (same_bid and ask == book.ask and ask_qty == book.ask_qty and ask_firm == book.ask_firm):
+        book.bid, book.bid_qty, book.bid_firm = bid, bid_qty, bid_firm
+        book.ask, book.ask_qty, book.ask_firm = ask, ask_qty, ask_firm
         book.bbo_number += 1
-        book.out.bbo(book.series, book.bbo_number, bid, bid_qty, ask, ask_qty)
+        book.out.bbo(book)

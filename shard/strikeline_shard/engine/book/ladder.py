@@ -16,6 +16,8 @@ class Ladder:
         self.side = side
         self.levels: list[Level] = []
         self.all_or_none_count = 0
+        # Orders in a Posting Period or a Quote Exhaust.
+        self.paused_count = 0
 
     def level_at(self, price: int) -> Level:
         """The level at a price, made if there is none."""

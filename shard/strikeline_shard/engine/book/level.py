@@ -25,7 +25,10 @@ class Queue:
             behind, ahead = ahead, ahead.ahead
         self._link(ahead, order)
         self._link(order, behind)
-        self.qty += order.leaves
+        self.note_resize(order, order.leaves)
+
+    def note_resize(self, order: Order, change: int) -> None:
+        self.qty += change
         if order.leaves > self.largest:
             self.largest = order.leaves
 

@@ -20,35 +20,57 @@ def match(incoming: Order, bound: int) -> None:
             match_at(incoming, level)
 
 
-def match_at(incoming: Order, level: Level) -> None:
+def match_at(incoming: Order, level: Level) -> bool:
+    """Returns whether it traded with a quote."""
     cancel_own_interest(incoming, level)
     specialist = incoming.book.option_class.specialist
+    met_a_quote = False
     for share in allocate(level, incoming.leaves, specialist, incoming.qty <= SMALL_ORDER_QTY):
         execute(incoming, share.order, share.qty, level.price, share.tier)
+        met_a_quote = met_a_quote or share.order.id is None
+    return met_a_quote
 
 
-def can_fill(incoming: Order, bound: int) -> bool:
-    """Whether `match` would fill the whole order. Its own badge's interest does not count."""
+def can_trade_at(incoming: Order, level: Level) -> bool:
+    return _fillable_at(incoming, level, incoming.leaves) > 0
+
+
+def can_fill(incoming: Order, bound: int, most_levels: int) -> bool:
+    """Whether `match` would fill the whole order, at no more than so many prices."""
     wanted = incoming.leaves
     levels = incoming.book.opposite(incoming.side).levels
     for position in range(len(levels) - 1, -1, -1):
         level = levels[position]
-        if better(incoming.side, level.price, bound):
+        if not wanted or not most_levels or better(incoming.side, level.price, bound):
             break
-        for resting in level.orders():
-            if is_own_interest(incoming, resting) or (resting.all_or_none and resting.leaves > wanted):
-                continue
-            wanted -= resting.leaves
-            if wanted <= 0:
-                return True
-    return False
+        fillable = _fillable_at(incoming, level, wanted)
+        if fillable:
+            wanted -= fillable
+            most_levels -= 1
+    return not wanted
+
+
+def _fillable_at(incoming: Order, level: Level, wanted: int) -> int:
+    """Its own badge's interest does not count, nor an all-or-none order that it cannot take whole."""
+    left = wanted
+    for resting in level.orders():
+        if not is_own_interest(incoming, resting) and (resting.leaves <= left or not resting.all_or_none):
+            left -= min(left, resting.leaves)
+    return wanted - left
 
 
 def execute(incoming: Order, resting: Order, qty: int, price: int, tier: str) -> None:
-    """One trade: a fill for each side, both parties for the operator, and neither for the public."""
+    incoming.book.reduce(incoming, qty)
+    resting.book.reduce(resting, qty)
+    print_trade(incoming, resting, qty, price, tier)
+
+
+def print_trade(incoming: Order, resting: Order, qty: int, price: int, tier: str) -> None:
+    """A fill for each side, both parties for the operator, and neither for the public."""
     book = incoming.book
-    book.reduce(incoming, qty)
-    book.reduce(resting, qty)
+    incoming.filled += qty
+    resting.filled += qty
+    book.touch()
     book.trade_number += 1
     book.last_price = price
     book.volume += qty

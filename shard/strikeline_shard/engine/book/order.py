@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Final
 
 from strikeline_protocol import codes
 from strikeline_protocol.prices import MAX_PRICE
+from strikeline_protocol.ticks import Ticks
+from strikeline_shard.engine.book.handling import Handling
 
 if TYPE_CHECKING:
     from strikeline_shard.engine.book.book import Book
@@ -19,6 +21,24 @@ MARKET_SELL: Final = 0
 def better(side: int, price: int, other: int) -> bool:
     """Whether `price` is the better bid (for the buy side) or the better offer (for the sell side)."""
     return price > other if side == codes.BUY else price < other
+
+
+def other_side(side: int) -> int:
+    return 1 - side
+
+
+def quote_name(side: int) -> str:
+    return "bid" if side == codes.BUY else "offer"
+
+
+def through(side: int, price: int, amount: int) -> int:
+    """The price that is more aggressive, for this side, by an amount."""
+    return price + amount if side == codes.BUY else price - amount
+
+
+def toward(ticks: Ticks, bound: int, reference: int) -> int:
+    """A computed bound that is off tick rounds toward its reference price, and never past it."""
+    return max(ticks.floor(bound), reference) if bound >= reference else min(ticks.ceiling(bound), reference)
 
 
 def market_limit(side: int) -> int:
@@ -37,11 +57,18 @@ class Order:
         self.side = side
         self.qty = qty
         self.leaves = qty
+        self.filled = 0
         self.limit = limit
         self.capacity = capacity
         self.badge = ""
         self.tif = codes.DAY
         self.all_or_none = False
+        self.iso = False
+        self.route = codes.DNR
+        self.may_route = False
+        self.atr_return = False
+        self.reject_if_away_better = False
+        self.handling: Handling | None = None
         # Zero unless it is a stop order that has not been elected.
         self.stop = 0
         self.arrival = book.partition.next_arrival()
@@ -52,8 +79,14 @@ class Order:
         self.behind: Order | None = None
 
     def remaining(self) -> int:
-        """What its member still has open."""
-        return self.leaves
+        """What its member still has open: here, at away markets, and with the specialist."""
+        handling = self.handling
+        return self.leaves if handling is None else self.leaves + handling.routed + handling.referred
+
+    def handled(self) -> Handling:
+        if self.handling is None:
+            self.handling = Handling()
+        return self.handling
 
     def is_market(self) -> bool:
         return self.limit == market_limit(self.side)

@@ -1,4 +1,4 @@
-"""The requests about orders: enter, cancel, replace and mass cancel."""
+"""The requests about orders: enter, cancel and mass cancel."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from strikeline_protocol import codes
 from strikeline_protocol.packing import Row
 from strikeline_protocol.rejection import Rejection
 from strikeline_protocol.requests import PLAIN_ORDER_LENGTH
+from strikeline_shard.engine.book.cancelling import cancel_whole
 from strikeline_shard.engine.book.checks import (
     check_new_id,
     check_price,
@@ -18,6 +19,7 @@ from strikeline_shard.engine.book.checks import (
 from strikeline_shard.engine.book.entry import enter
 from strikeline_shard.engine.book.order import Order, market_limit
 from strikeline_shard.engine.partition import Partition
+from strikeline_shard.engine.protections.entry_checks import check_on_receipt
 
 
 def new_order(partition: Partition, member: str, message: Row) -> None:
@@ -35,6 +37,7 @@ def new_order(partition: Partition, member: str, message: Row) -> None:
     order = Order(book, member, order_id, side, qty, limit, message[6])
     if len(message) > PLAIN_ORDER_LENGTH:
         _read_instructions(order, message)
+    check_on_receipt(order, limit)
 
     orders[order_id] = order
     book.out.accepted(member, book.series, order_id)
@@ -42,7 +45,8 @@ def new_order(partition: Partition, member: str, message: Row) -> None:
 
 
 def _read_instructions(order: Order, message: Row) -> None:
-    order.tif, order.all_or_none, stop, order.badge = message[PLAIN_ORDER_LENGTH:]
+    order.tif, order.all_or_none, stop, order.badge = message[7:11]
+    order.iso, order.route, order.atr_return, order.reject_if_away_better = message[11:15]
     if stop is not None:
         check_price(order.book, stop, "stop")
         order.stop = stop
@@ -54,7 +58,8 @@ def cancel(partition: Partition, member: str, message: Row) -> None:
     _, series, order_id = message
     order = find_order(partition, member, series, order_id)
     if order is not None:
-        order.book.cancel(order, "requested")
+        if not cancel_whole(order, "requested"):
+            partition.out.accepted(member, series, order_id)
     elif series in partition.books:
         # Cancels that come too late are routine, and an exception costs as much as several orders.
         partition.out.rejected(member, series, order_id, "unknown_order", no_such_order(order_id))
@@ -62,45 +67,11 @@ def cancel(partition: Partition, member: str, message: Row) -> None:
         raise Rejection("unknown_order", no_such_order(order_id))
 
 
-def replace(partition: Partition, member: str, message: Row) -> None:
-    """`qty` is the new total, fills included. Only a smaller size at the same price keeps time priority."""
-    _, series, old_id, new_id, qty, price = message
-    order = find_order(partition, member, series, old_id)
-    if order is None:
-        raise Rejection("unknown_order", no_such_order(old_id))
-    book = order.book
-    orders = partition.orders_of(member)
-    check_new_id(orders, new_id)
-    check_qty(book, qty)
-    limit: int = order.limit if price is None else price
-    if limit != order.limit or (price is not None and qty >= order.qty):
-        check_price(book, limit, "price")
-
-    change: int = qty - order.qty
-    if order.remaining() + change <= 0:
-        book.cancel(order, "replaced")
-        return
-    del orders[old_id]
-    orders[new_id] = order
-    order.id = new_id
-    order.qty = qty
-    if change < 0 and limit == order.limit:
-        book.reduce(order, -change)
-        book.out.replaced(order, old_id)
-        return
-    book.withdraw(order)
-    order.leaves += change
-    order.limit = limit
-    order.arrival = partition.next_arrival()
-    book.out.replaced(order, old_id)
-    enter(order)
-
-
 def mass_cancel(partition: Partition, member: str, series: str | None) -> None:
     """All of a member's orders and quotes in the partition, or in one series of it."""
     for order in list(partition.orders.get(member, {}).values()):
         if series is None or order.book.series == series:
-            order.book.cancel(order, "requested")
+            cancel_whole(order, "requested")
     for book in list(partition.books.values()) if series is None else [partition.books[series]]:
         for quote in book.quotes.values():
             if quote.member == member:

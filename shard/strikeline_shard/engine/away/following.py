@@ -1,0 +1,62 @@
+"""What resting orders do when the ABBO moves."""
+
+from __future__ import annotations
+
+from strikeline_protocol import codes
+from strikeline_shard.engine.away.protection import away_price_within, place
+from strikeline_shard.engine.away.routing import is_routable, start_route_timer
+from strikeline_shard.engine.away.view import AwayView
+from strikeline_shard.engine.book.book import Book
+from strikeline_shard.engine.book.entry import work
+from strikeline_shard.engine.book.order import Order, better
+
+
+def follow_away_markets(book: Book, view: AwayView) -> None:
+    """All step back before any steps forward, so that none trades with another at a price that no longer holds."""
+    view.moved = False
+    for side in (codes.BUY, codes.SELL):
+        away = view.opposite(side).best
+        if away:
+            for order in _ranked_at_or_through(book, side, away):
+                _meet_away_price(order, view, away)
+    if view.held:
+        for order in sorted(view.held, key=lambda held: held.arrival):
+            if order in view.held and order.level is not None:
+                away = view.opposite(order.side).best
+                if not away or better(order.side, away, order.level.price):
+                    _step_forward(order)
+
+
+def _ranked_at_or_through(book: Book, side: int, price: int) -> list[Order]:
+    orders: list[Order] = []
+    levels = book.ladder(side).levels
+    for position in range(len(levels) - 1, -1, -1):
+        if better(side, price, levels[position].price):
+            break
+        orders.extend(levels[position].orders())
+    return orders
+
+
+def _meet_away_price(order: Order, view: AwayView, away: int) -> None:
+    """What is displayed keeps its price. What is hidden may not trade through the away price, and steps back."""
+    assert order.level is not None
+    if not away_price_within(order, order.level.price):
+        return
+    shown = 0 if order.shown_at is None else order.shown_at.price
+    price = shown if shown and better(order.side, shown, away) else away
+    if price != order.level.price:
+        order.book.lift(order)
+        order.book.rest(order, price, shown)
+        view.held[order] = None
+    if order.route == codes.SRCH and is_routable(order) and order.handled().timer is None:
+        start_route_timer(order, away)
+
+
+def _step_forward(order: Order) -> None:
+    """It follows the ABBO toward its limit, trading when it can, and keeps its time."""
+    order.book.lift(order)
+    paused_at = order.handled().paused_at
+    if paused_at:
+        place(order, paused_at)
+    else:
+        work(order)

@@ -1,0 +1,54 @@
+"""ISE 714(a), NBBO price protection: no trade here through an away price, and no display that locks one."""
+
+from __future__ import annotations
+
+from strikeline_protocol import codes
+from strikeline_protocol.prices import format_price
+from strikeline_protocol.rejection import Rejection
+from strikeline_protocol.ticks import Ticks
+from strikeline_shard.engine.away.nbbo import abbo, pbbo
+from strikeline_shard.engine.book.order import Order, better, other_side, quote_name
+
+
+def away_price_within(order: Order, price: int) -> int:
+    """The opposite ABBO, if the order would lock or cross it at this price; else 0. An ISO has swept it already."""
+    view = order.book.away
+    if view is None or order.iso:
+        return 0
+    away = view.opposite(order.side).best
+    return away if away and not better(order.side, away, price) else 0
+
+
+def protected_bound(order: Order, price: int) -> int:
+    """ISE 714(a): how far toward this price the order may trade here."""
+    return away_price_within(order, price) or price
+
+
+def place(order: Order, price: int) -> None:
+    """Rest at a price; or be held, if that would lock the ABBO: ranked at the away price, and shown a tick worse."""
+    book = order.book
+    away = away_price_within(order, price)
+    if away:
+        assert book.away is not None
+        book.rest(order, away, one_tick_worse(book.option_class.settings.ticks, order.side, away))
+        book.away.held[order] = None
+    else:
+        book.rest(order, price, price)
+
+
+def one_tick_worse(ticks: Ticks, side: int, price: int) -> int:
+    """0 for a bid below the lowest tick, which is not shown."""
+    return ticks.floor(price - 1) if side == codes.BUY else ticks.ceiling(price + 1)
+
+
+def check_away_better(order: Order, limit: int) -> None:
+    """ISE 714(a)(1): a non-customer order may ask to be rejected rather than wait for a better away price."""
+    if not order.reject_if_away_better or order.capacity == codes.CUSTOMER or not away_price_within(order, limit):
+        return
+    contra = other_side(order.side)
+    away, here = abbo(order.book, contra), pbbo(order.book, contra)
+    if not here or better(contra, away, here):
+        ours = f"this exchange's {format_price(here)}" if here else "this exchange, which has none"
+        raise Rejection(
+            "away_better", f"the {format_price(away)} away {quote_name(contra)} beats {ours} (ISE 714(a)(1))"
+        )

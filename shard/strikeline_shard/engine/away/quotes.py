@@ -1,0 +1,53 @@
+"""Away markets' quotes: taking them in, and dropping them when their market disconnects."""
+
+from __future__ import annotations
+
+from strikeline_protocol.packing import Row
+from strikeline_protocol.rejection import Rejection
+from strikeline_shard.engine.away.view import AwayView
+from strikeline_shard.engine.book.book import Book
+from strikeline_shard.engine.book.checks import check_price_range, find_book
+from strikeline_shard.engine.partition import Partition
+from strikeline_shard.engine.stamp import Stamp
+
+
+def away_quote(partition: Partition, stamp: Stamp, message: Row) -> None:
+    """ISE 714(a)(2): a quote that is not firm has no protection, so it counts as none."""
+    _, series, bid, bid_qty, ask, ask_qty, firm = message
+    book = find_book(partition, series)
+    bid_price = checked_away_price(bid, bid_qty, "bid")
+    ask_price = checked_away_price(ask, ask_qty, "ask")
+    book.out.accepted(stamp.member, book.series, None)
+    if book.away is None:
+        book.away = AwayView()
+    book.away.bids.quote(stamp.member, stamp.session, bid_price, bid_qty if firm else 0)
+    book.away.asks.quote(stamp.member, stamp.session, ask_price, ask_qty if firm else 0)
+    _note_move(book, book.away)
+
+
+def checked_away_price(price: int | None, qty: int, what: str) -> int:
+    """Another market has its own ticks and size limits, so ours do not apply."""
+    if qty < 0:
+        raise Rejection("bad_qty", f"the {what}'s size of {qty} is below 0")
+    if not qty or (price == 0 and what == "bid"):
+        return 0
+    if price is None:
+        raise Rejection("bad_price", f"the {what} has a size but no price")
+    check_price_range(price, what)
+    return price
+
+
+def drop_away_quotes(partition: Partition, market: str, session: int) -> None:
+    for book in partition.books.values():
+        view = book.away
+        if view is not None:
+            for side in (view.bids, view.asks):
+                interest = side.by_market.get(market)
+                if interest is not None and interest.session == session:
+                    side.take(interest, interest.qty)
+                    _note_move(book, view)
+
+
+def _note_move(book: Book, view: AwayView) -> None:
+    view.moved = True
+    book.touch()

@@ -1,0 +1,118 @@
+"""How a route ends: its market answers, or the operator settles it."""
+
+from __future__ import annotations
+
+from strikeline_protocol.packing import Row
+from strikeline_protocol.prices import MAX_PRICE, format_price
+from strikeline_protocol.rejection import Rejection, quoted
+from strikeline_shard.engine.away.route import Route
+from strikeline_shard.engine.away.routing import OVERDUE_MS
+from strikeline_shard.engine.book.entry import restore
+from strikeline_shard.engine.book.order import better
+from strikeline_shard.engine.partition import Partition
+
+
+def route_report(partition: Partition, market: str, message: Row) -> None:
+    """A report that cannot be right is refused with an alert, and the route stays open."""
+    _, series, qty, given_price, route_id, member, order_id = message
+    route = _find_route(partition, market, series, route_id, member, order_id)
+    price: int = route.price if given_price is None else given_price
+    fault = _fault(route, qty, price)
+    if fault is not None:
+        partition.out.rejected(market, series, order_id, fault.reason, fault.text)
+        partition.out.alert(route, "route_refused", f"the answer of {quoted(market)} was refused: {fault.text}")
+        return
+    partition.out.accepted(market, series, order_id)
+    del partition.routes[route.id]
+    if route.settled_qty is None:
+        _end(route, qty, price)
+    elif qty != route.settled_qty:
+        _correct_settlement(route, route.settled_qty, qty, price)
+
+
+def settle_route(partition: Partition, operator: str, message: Row) -> None:
+    _, series, route_id, qty, given_price = message
+    route = partition.routes.get(route_id)
+    if route is None or route.order.book.series != series or route.settled_qty is not None:
+        raise no_such_route(route_id)
+    price: int = route.price if given_price is None else given_price
+    fault = _fault(route, qty, price)
+    if fault is not None:
+        raise fault
+    partition.out.accepted(operator, series, None)
+    route.settled_qty = qty
+    _end(route, qty, price)
+
+
+def raise_overdue_alert(route: Route) -> None:
+    text = f"{quoted(route.market)} has not answered route {route.id} in {OVERDUE_MS:,} ms; it stays open until settled"
+    route.order.book.out.alert(route, "route_overdue", text)
+
+
+def no_such_route(name: object) -> Rejection:
+    return Rejection("unknown_order", f"there is no open route for {quoted(name)}; it may have been answered")
+
+
+def _find_route(
+    partition: Partition, market: str, series: str, route_id: str | None, member: str | None, order_id: str | None
+) -> Route:
+    """By its id; or else the order's oldest to that market."""
+    if route_id is not None:
+        named = partition.routes.get(route_id)
+        candidates = [] if named is None else [named]
+    else:
+        candidates = [
+            route
+            for route in partition.routes.values()
+            if route.order.member == member and order_id in (route.order.id, route.order_id)
+        ]
+    for route in candidates:
+        if route.market == market and route.order.book.series == series:
+            return route
+    raise no_such_route(route_id or order_id)
+
+
+def _fault(route: Route, qty: int, price: int) -> Rejection | None:
+    if qty < 0 or qty > route.qty:
+        return Rejection("bad_qty", f"a fill of {qty:,} does not fit route {route.id}, which is for {route.qty:,}")
+    if qty and (price <= 0 or price > MAX_PRICE or better(route.order.side, price, route.price)):
+        limit = format_price(route.price)
+        return Rejection("bad_price", f"a fill at {format_price(price)} breaks route {route.id}'s price of {limit}")
+    return None
+
+
+def _end(route: Route, filled: int, price: int) -> None:
+    """Unfilled size returns to the order, but never so much that its other routes could then overfill it."""
+    order = route.order
+    book = order.book
+    handling = order.handled()
+    if route.timer is not None:
+        route.timer.stop()
+    if filled:
+        handling.routed -= filled
+        handling.wanted_back = max(handling.wanted_back - filled, 0)
+        order.filled += filled
+        book.out.away_fill(route, filled, price)
+    unfilled = route.qty - filled
+    returning = max(handling.wanted_back - (handling.routed - unfilled), 0)
+    if unfilled > returning:
+        handling.routed -= unfilled - returning
+        book.out.cancelled(order, unfilled - returning, handling.unwanted_reason)
+    handling.routed -= returning
+    handling.wanted_back -= returning
+    if returning:
+        restore(order, returning)
+    else:
+        book.forget_if_done(order)
+
+
+def _correct_settlement(route: Route, settled_qty: int, qty: int, price: int) -> None:
+    """A late fill is still reported. It comes out of the order's live size, as far as there is any."""
+    order = route.order
+    if qty > settled_qty:
+        if order.leaves:
+            order.book.reduce(order, min(qty - settled_qty, order.leaves))
+        order.filled += qty - settled_qty
+        order.book.out.away_fill(route, qty - settled_qty, price)
+    text = f"{quoted(route.market)} filled {qty:,} of route {route.id}, which was settled as {settled_qty:,}"
+    order.book.out.alert(route, "route_late", text)

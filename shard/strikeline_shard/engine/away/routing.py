@@ -1,0 +1,53 @@
+"""Routes: ISO/IOC orders sent to away markets on an order's behalf."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from strikeline_protocol import codes
+from strikeline_shard.engine import timers
+from strikeline_shard.engine.away.route import Route
+from strikeline_shard.engine.away.view import AwayInterest
+from strikeline_shard.engine.book.order import Order
+
+OVERDUE_MS: Final = 1_000
+
+
+def is_routable(order: Order) -> bool:
+    return order.route != codes.DNR and not (order.iso or order.all_or_none or order.is_immediate())
+
+
+def start_route_timer(order: Order, away_price: int) -> None:
+    """The order is exposed here for a while, so that this market can match the away price."""
+    book = order.book
+    delay_ms = book.option_class.settings.route_timer_ms
+    order.handled().timer = book.start_timer(timers.ROUTE_TIMER, delay_ms, order)
+    book.exposure_number += 1
+    book.out.exposure(book.series, book.exposure_number, order.side, order.leaves, away_price)
+
+
+def route_to_best(order: Order) -> None:
+    """One route to each market at the best away price, up to its size, the oldest quote first."""
+    assert order.book.away is not None
+    for interest in order.book.away.opposite(order.side).at_best():
+        if order.leaves:
+            send_route(order, interest, min(order.leaves, interest.qty), interest.price)
+
+
+def send_route(order: Order, interest: AwayInterest, qty: int, price: int) -> None:
+    """The size leaves the order's live part here, and our view of that market's quote."""
+    book = order.book
+    assert book.away is not None
+    book.away.opposite(order.side).take(interest, qty)
+    book.away.moved = True
+    book.touch()
+    handling = order.handled()
+    handling.routed += qty
+    handling.wanted_back += qty
+    book.reduce(order, qty)
+
+    book.route_count += 1
+    route = Route(f"{book.series}-R{book.route_count}", order, interest.market, qty, price, book.out.time_ns)
+    route.timer = book.start_timer(timers.ROUTE_OVERDUE, OVERDUE_MS, route)
+    book.partition.routes[route.id] = route
+    book.out.route(route)

@@ -1,0 +1,87 @@
+"""Replace: a new id, a new total size with fills included, and perhaps a new price."""
+
+from __future__ import annotations
+
+from strikeline_protocol.packing import Row
+from strikeline_protocol.rejection import Rejection
+from strikeline_shard.engine.book.cancelling import cancel_whole
+from strikeline_shard.engine.book.checks import check_new_id, check_price, check_qty, find_order, no_such_order
+from strikeline_shard.engine.book.entry import enter
+from strikeline_shard.engine.book.order import Order
+from strikeline_shard.engine.partition import Partition
+from strikeline_shard.engine.protections.entry_checks import check_on_receipt
+from strikeline_shard.engine.protections.price_level import refer
+
+
+def replace(partition: Partition, member: str, message: Row) -> None:
+    """Only a smaller size at the same price keeps time priority; any other change is as a new order."""
+    _, series, old_id, new_id, qty, price = message
+    order = find_order(partition, member, series, old_id)
+    if order is None:
+        raise Rejection("unknown_order", no_such_order(old_id))
+    check_new_id(partition.orders_of(member), new_id)
+    check_qty(order.book, qty)
+    limit: int = order.limit if price is None else price
+    wanted: int = qty - order.filled
+    only_smaller = limit == order.limit and wanted < _still_wanted(order)
+    if price is not None and not only_smaller:
+        check_price(order.book, limit, "price")
+    if wanted <= 0:
+        if not cancel_whole(order, "replaced"):
+            partition.out.accepted(member, series, old_id)
+    elif only_smaller:
+        _shrink(order, new_id, wanted)
+    else:
+        check_on_receipt(order, limit)
+        _enter_anew(order, new_id, wanted, limit)
+
+
+def _still_wanted(order: Order) -> int:
+    handling = order.handling
+    return order.leaves if handling is None else order.leaves + handling.referred + handling.wanted_back
+
+
+def _shrink(order: Order, new_id: str, wanted: int) -> None:
+    """Size at an away market cannot be called back, so it is the last to go."""
+    out = _want_back(order, wanted)
+    referred = 0 if order.handling is None else min(order.handling.referred, wanted - out)
+    live = wanted - out - referred
+    if live < order.leaves:
+        order.book.reduce(order, order.leaves - live)
+    _rename(order, new_id, wanted, referred)
+
+
+def _enter_anew(order: Order, new_id: str, wanted: int, limit: int) -> None:
+    order.book.withdraw(order)
+    order.leaves = wanted - _want_back(order, wanted)
+    order.limit = limit
+    order.arrival = order.book.partition.next_arrival()
+    _rename(order, new_id, wanted, 0)
+    if order.leaves:
+        enter(order)
+
+
+def _want_back(order: Order, wanted: int) -> int:
+    handling = order.handling
+    if handling is None:
+        return 0
+    handling.wanted_back = min(handling.routed, wanted)
+    handling.unwanted_reason = "replaced"
+    return handling.wanted_back
+
+
+def _rename(order: Order, new_id: str, wanted: int, referred: int) -> None:
+    """The specialist is told that the old id is gone, and what it holds under the new."""
+    old_id = order.id
+    assert old_id is not None
+    orders = order.book.partition.orders_of(order.member)
+    orders[new_id] = orders.pop(old_id)
+    order.qty = order.filled + wanted
+    handling = order.handling
+    was_referred = handling is not None and handling.referred > 0
+    if was_referred:
+        refer(order, 0)
+    order.id = new_id
+    if was_referred:
+        refer(order, referred)
+    order.book.out.replaced(order, old_id)

@@ -1,0 +1,60 @@
+"""Hands a checked request to its rule, in its partition."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Final
+
+from strikeline_protocol import codes
+from strikeline_protocol.packing import Row
+from strikeline_protocol.rejection import Rejection, quoted
+from strikeline_shard.engine.away.quotes import away_quote
+from strikeline_shard.engine.away.route_reports import route_report, settle_route
+from strikeline_shard.engine.book import orders, quotes
+from strikeline_shard.engine.book.checks import find_book
+from strikeline_shard.engine.book.replacing import replace
+from strikeline_shard.engine.partition import Partition
+from strikeline_shard.engine.protections.primary_market_maker import pmm_fill, pmm_release
+from strikeline_shard.engine.refusals import nothing_listed
+from strikeline_shard.engine.stamp import Stamp
+
+
+def dispatch(partition: Partition, stamp: Stamp, message: Row) -> None:
+    code: int = message[0]
+    if code == codes.ORDER:
+        orders.new_order(partition, stamp.member, message)
+    elif code == codes.CANCEL:
+        orders.cancel(partition, stamp.member, message)
+    elif code == codes.QUOTE:
+        quotes.quote(partition, stamp.member, message)
+    elif code == codes.BULK_QUOTE:
+        quotes.bulk_quote(partition, stamp.member, message)
+    elif code == codes.REPLACE:
+        replace(partition, stamp.member, message)
+    elif code == codes.AWAY:
+        away_quote(partition, stamp, message)
+    elif code in _RARER:
+        _RARER[code](partition, stamp.member, message)
+    else:
+        raise nothing_listed(message)
+
+
+def _mass_cancel(partition: Partition, member: str, message: Row) -> None:
+    _, series, underlying = message
+    if series is not None:
+        find_book(partition, series)
+        if underlying is not None and underlying != partition.option_class.underlying:
+            raise Rejection("unknown_series", f"{series} is not a series of {quoted(underlying)}")
+    elif underlying != partition.name or partition.option_class.shard_by == codes.BY_SERIES:
+        raise nothing_listed(message)
+    partition.out.accepted(member, series, None)
+    orders.mass_cancel(partition, member, series)
+
+
+_RARER: Final[dict[int, Callable[[Partition, str, Row], None]]] = {
+    codes.MASS_CANCEL: _mass_cancel,
+    codes.ROUTE_REPORT: route_report,
+    codes.SETTLE_ROUTE: settle_route,
+    codes.PMM_FILL: pmm_fill,
+    codes.PMM_RELEASE: pmm_release,
+}

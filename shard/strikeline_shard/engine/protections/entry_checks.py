@@ -1,0 +1,54 @@
+"""The protections that reject an order, or a replace, on receipt."""
+
+from __future__ import annotations
+
+from strikeline_protocol import codes
+from strikeline_protocol.prices import DOLLAR, format_price
+from strikeline_protocol.rejection import Rejection
+from strikeline_protocol.setting_values import percent_of
+from strikeline_shard.engine.away.nbbo import abbo, best_of, internal_bbo, pbbo
+from strikeline_shard.engine.away.protection import check_away_better
+from strikeline_shard.engine.book.order import Order, better, market_limit, other_side, quote_name, through, toward
+
+
+def check_on_receipt(order: Order, limit: int) -> None:
+    """Phlx 1099(c)(1): only while the series is open. A stop order is not yet in the market."""
+    book = order.book
+    if book.state != codes.OPEN or order.stop or not book.is_marketable(order.side, limit):
+        return
+    if limit != market_limit(order.side):
+        if book.option_class.opp:
+            check_order_price(order, limit)
+        if book.option_class.limit_price:
+            check_limit_order_price(order, limit)
+    check_away_better(order, limit)
+
+
+def check_order_price(order: Order, limit: int) -> None:
+    """Phlx 1099(c)(2), Order Price Protection: 50% through a Reference BBO above 1.00, and 100% through any other."""
+    contra = other_side(order.side)
+    reference = best_of(contra, internal_bbo(order.book, contra), abbo(order.book, contra))
+    if order.iso or not reference:
+        return
+    percent = 50 if reference > DOLLAR else 100
+    _check_within(order, limit, reference, reference * percent // 100, "opp", f"{percent}%", "Phlx 1099(c)")
+
+
+def check_limit_order_price(order: Order, limit: int) -> None:
+    """ISE 714(b)(2), Limit Order Price Protection: the greater of an amount and a percentage through our best."""
+    reference = pbbo(order.book, other_side(order.side))
+    if reference:
+        settings = order.book.option_class.settings
+        margin = max(settings.limit_amount, percent_of(reference, settings.limit_percent))
+        _check_within(order, limit, reference, margin, "limit_price", format_price(margin), "ISE 714(b)(2)")
+
+
+def _check_within(order: Order, limit: int, reference: int, margin: int, reason: str, how_far: str, rule: str) -> None:
+    bound = through(order.side, reference, margin)
+    if better(order.side, limit, bound):
+        on_tick = toward(order.book.option_class.settings.ticks, bound, reference)
+        raise Rejection(
+            reason,
+            f"{codes.SIDES[order.side]} at {format_price(limit)} is more than {how_far} through the"
+            f" {format_price(reference)} {quote_name(other_side(order.side))} (limit {format_price(on_tick)}, {rule})",
+        )

@@ -1,0 +1,71 @@
+"""ISE 803(c)(1): the Primary Market Maker, here the specialist, addresses the customer orders that are held for it."""
+
+from __future__ import annotations
+
+from strikeline_protocol import codes
+from strikeline_protocol.packing import Row
+from strikeline_protocol.prices import format_price
+from strikeline_protocol.rejection import Rejection, quoted
+from strikeline_shard.engine.away.nbbo import nbbo, pbbo
+from strikeline_shard.engine.book.checks import check_new_id, check_price, check_qty, find_order
+from strikeline_shard.engine.book.entry import restore
+from strikeline_shard.engine.book.matching import print_trade
+from strikeline_shard.engine.book.order import Order, better, other_side, quote_name
+from strikeline_shard.engine.partition import Partition
+from strikeline_shard.engine.protections.price_level import refer
+
+
+def pmm_fill(partition: Partition, member: str, message: Row) -> None:
+    """ISE 803(c)(1)(i): it executes all or part, at a price that matches the NBBO and improves on our best."""
+    _, series, own_id, owner, order_id, qty, price = message
+    order = _find_held(partition, member, series, owner, order_id, qty)
+    book = order.book
+    check_new_id(partition.orders_of(member), own_id)
+    check_price(book, price, "price")
+    _check_fill_price(order, price)
+    book.out.accepted(member, series, own_id)
+    contra = Order(book, member, own_id, other_side(order.side), qty, price, codes.MARKET_MAKER)
+    contra.leaves = 0
+    refer(order, order.handled().referred - qty)
+    print_trade(contra, order, qty, price, "held")
+    book.forget_if_done(order)
+
+
+def pmm_release(partition: Partition, member: str, message: Row) -> None:
+    """ISE 803(c)(1)(ii): it releases all or part for execution against the book."""
+    _, series, own_id, owner, order_id, qty = message
+    order = _find_held(partition, member, series, owner, order_id, qty)
+    order.book.out.accepted(member, series, own_id)
+    refer(order, order.handled().referred - qty)
+    restore(order, qty)
+
+
+def _find_held(partition: Partition, member: str, series: str, owner: str, order_id: str, qty: int) -> Order:
+    option_class = partition.option_class
+    if member != option_class.specialist:
+        text = f"{quoted(member)} is not the specialist in {option_class.underlying} (ISE 803(c))"
+        raise Rejection("not_market_maker", text)
+    order = find_order(partition, owner, series, order_id)
+    held = 0 if order is None or order.handling is None else order.handling.referred
+    if order is None or not held:
+        raise Rejection("unknown_order", f"no order {quoted(order_id)} of {quoted(owner)} is held for the specialist")
+    if qty > held:
+        raise Rejection("bad_qty", f"a size of {qty:,} is more than the {held:,} that are held")
+    check_qty(order.book, qty)
+    return order
+
+
+def _check_fill_price(order: Order, price: int) -> None:
+    book, side, contra = order.book, order.side, other_side(order.side)
+    here, national, same_side = pbbo(book, contra), nbbo(book, contra), nbbo(book, side)
+    if not order.reaches(price):
+        fault = f"is beyond the order's limit of {format_price(order.limit)}"
+    elif here and not better(contra, price, here):
+        fault = f"does not improve on this exchange's {format_price(here)} {quote_name(contra)}"
+    elif national and better(side, price, national):
+        fault = f"is worse than the national best {quote_name(contra)} of {format_price(national)}"
+    elif same_side and better(side, same_side, price):
+        fault = f"trades through the national best {quote_name(side)} of {format_price(same_side)}"
+    else:
+        return
+    raise Rejection("pmm_price", f"{format_price(price)} {fault} (ISE 803(c)(1))")

@@ -1,0 +1,78 @@
+"""Reads a request off the wire, or says why it cannot be taken."""
+
+from __future__ import annotations
+
+from strikeline_protocol import codes
+from strikeline_protocol.keys import Keys
+from strikeline_protocol.limits import MAX_TEXT_LENGTH
+from strikeline_protocol.packing import Row
+from strikeline_protocol.rejection import Rejection, quoted
+from strikeline_protocol.requests import BY_CODE, ORDER, PLAIN_ORDER_LENGTH, RequestLayout
+from strikeline_shard.engine.book.checks import no_such_order
+from strikeline_shard.engine.outbox import Outbox
+
+
+def checked(message: object, role: int) -> Row:
+    layout = _layout_of(message)
+    if layout is None or not isinstance(message, tuple):
+        raise _unreadable(message)
+    if layout.role != role:
+        needed = codes.ROLES[layout.role]
+        raise Rejection("not_permitted", f"{layout.name} needs the role {needed}, not {codes.ROLES[role]}")
+    layout.verify(message)
+    if layout is ORDER and len(message) == PLAIN_ORDER_LENGTH:
+        return message
+    return layout.complete(message)
+
+
+def wrong_key(keys: Keys, key: str, message: Row) -> Rejection | None:
+    if message[0] == codes.BULK_QUOTE and not _starts_with_a_series(message[1]):
+        return None
+    right = keys.of_request(message)
+    if not right or right == key:
+        return None
+    return Rejection("wrong_key", f"this request goes under the key {quoted(right)}, not {quoted(key)}")
+
+
+def nothing_listed(message: Row) -> Rejection:
+    layout = BY_CODE[message[0]]
+    if layout.order_field:
+        return Rejection("unknown_order", no_such_order(layout.value(message, layout.order_field) or ""))
+    if message[0] == codes.BULK_QUOTE:
+        return Rejection("unknown_series", "this bulk quote names no listed series")
+    subject = layout.value(message, "series")
+    return Rejection("unknown_series", f"{quoted(subject or layout.value(message, 'underlying') or '')} is not listed")
+
+
+def reject(out: Outbox, member: str, message: object, why: Rejection) -> None:
+    """Names the series and the id, as far as the message has them."""
+    series = order_id = None
+    layout = _layout_of(message)
+    if layout is not None and isinstance(message, tuple):
+        series = _text(layout.value(message, "series"))
+        order_id = _text(layout.value(message, "new_id")) or _text(layout.value(message, "id"))
+    out.rejected(member, series, order_id, why.reason, why.text)
+
+
+def _layout_of(message: object) -> RequestLayout | None:
+    if isinstance(message, tuple) and len(message) > 0:
+        code: object = message[0]
+        if type(code) is int:
+            return BY_CODE.get(code)
+    return None
+
+
+def _unreadable(message: object) -> Rejection:
+    if isinstance(message, Rejection):
+        return Rejection(message.reason, message.text)
+    if isinstance(message, tuple) and len(message) > 0:
+        return Rejection("malformed", f"{quoted(message[0])} is not the code of any request")
+    return Rejection("malformed", "a request must be an array that starts with its type's code")
+
+
+def _starts_with_a_series(rows: Row) -> bool:
+    return len(rows) > 0 and isinstance(rows[0], tuple) and len(rows[0]) > 0 and isinstance(rows[0][0], str)
+
+
+def _text(value: object) -> str | None:
+    return value if isinstance(value, str) and 0 < len(value) <= MAX_TEXT_LENGTH else None

@@ -1,0 +1,32 @@
+"""Fires a partition's timers, each at its own deadline."""
+
+from __future__ import annotations
+
+from strikeline_shard.engine import timers
+from strikeline_shard.engine.away.route_reports import raise_overdue_alert
+from strikeline_shard.engine.book.entry import (
+    end_exhaust_posting,
+    end_posting_period,
+    end_quote_exhaust,
+    end_route_timer,
+)
+from strikeline_shard.engine.partition import Partition
+from strikeline_shard.engine.settling import settle
+
+
+def fire_due_timers(partition: Partition, now_ns: int) -> None:
+    while (timer := partition.timers.first_due(now_ns)) is not None:
+        partition.out.start_block(partition.name, partition.option_class.underlying, timer.deadline_ns, None)
+        subject = timer.subject
+        timer.stop()
+        if timer.kind == timers.ROUTE_TIMER:
+            end_route_timer(subject)
+        elif timer.kind == timers.POSTING_PERIOD:
+            end_posting_period(subject)
+        elif timer.kind == timers.QUOTE_EXHAUST_TIMER:
+            end_quote_exhaust(subject)
+        elif timer.kind == timers.EXHAUST_POSTING:
+            end_exhaust_posting(subject)
+        elif timer.kind == timers.ROUTE_OVERDUE:
+            raise_overdue_alert(subject)
+        settle(partition)
