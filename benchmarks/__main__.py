@@ -2,6 +2,6 @@
 
 import sys
 
-from benchmarks import engine, start_up
+from benchmarks import engine, start_up, timers
 
-sys.exit(max([benchmark.main() for benchmark in (engine, start_up)]))
+sys.exit(max([benchmark.main() for benchmark in (engine, start_up, timers)]))

@@ -9,12 +9,13 @@ import typer
 from strikeline.errors import StrikelineError
 from strikeline_deploy.plan import ClusterError
 from strikeline_protocol.text_files import UnreadableFile
-from strikeline_tools.commands import demo, run, status, up
+from strikeline_tools.commands import admin, away, demo, run, status, up
 from strikeline_tools.terminal import describe_build, say
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (up.up, status.status, run.run, demo.demo):
+for command in (up.up, status.status, run.run, demo.demo, away.away):
     app.command()(command)
+app.add_typer(admin.admin)
 
 
 def _print_version(wanted: bool) -> None:

@@ -20,14 +20,17 @@ class Audit:
 
     def play(self, lines):
         for line in lines:
-            self.desk.send(**line)
-            for event in self.desk.last:
-                self.seen[event["type"]] += 1
-                self.seen[event.get("reason") or event.get("tier")] += 1
-                getattr(self, f"on_{event['type']}", lambda *_: None)(event, line)
-            self.after(line)
+            self.hear(line)
         self.finish()
         return self
+
+    def hear(self, line):
+        self.desk.send(**line)
+        for event in self.desk.last:
+            self.seen[event["type"]] += 1
+            self.seen[event.get("reason") or event.get("tier")] += 1
+            getattr(self, f"on_{event['type']}", lambda *_: None)(event, line)
+        self.after(line)
 
     def on_accepted(self, event, line):
         if line["type"] == "order":
@@ -42,14 +45,14 @@ class Audit:
 
     def on_fill(self, event, line):
         self._executions[event["execution_id"]].append((event["qty"], event["price"]))
-        if event["id"] is not None:
-            self.note_fill(self.orders[event["id"]], event)
+        if event["id"] in self.orders:
+            self.note_fill(self.orders[event["id"]], event, self.orders[event["id"]].get("price"))
 
-    def note_fill(self, order, event):
+    def note_fill(self, order, event, limit):
         order["filled"] += event["qty"]
         assert event["remaining"] == self.open_size(order) >= 0, "contracts are conserved"
-        if order.get("price") is not None:
-            through = event["price"] - Decimal(order["price"])
+        if limit is not None:
+            through = event["price"] - Decimal(limit)
             assert (through if order["side"] == "buy" else -through) <= 0, "no fill is worse than its limit"
 
     def on_cancelled(self, event, line):
@@ -96,9 +99,7 @@ class Audit:
 
     def cancel_everything(self):
         for member in sorted({event["member"] for event in self.desk.events if event.get("member")}):
-            self.desk.send("mass_cancel", member=member)
-            for event in self.desk.last:
-                getattr(self, f"on_{event['type']}", lambda *_: None)(event, {"type": "mass_cancel"})
+            self.hear({"type": "mass_cancel", "member": member})
 
     def open_size(self, order):
         return order["qty"] - order["filled"] - order["cancelled"]

@@ -10,7 +10,7 @@ CALL = "XYZ270115C00050000"
 CALL_55 = "XYZ270115C00055000"
 PUT = "XYZ270115P00050000"
 
-QUIET = ("accepted", "fill", "depth", "bbo", "state")
+QUIET = ("accepted", "fill", "depth", "bbo", "state", "away_order", "referral")
 
 
 def sentence(event):
@@ -23,6 +23,12 @@ def sentence(event):
             return f"rejected {event['id'] or event['member']} {event['reason']}"
         case "cancelled":
             return f"cancelled {event['id'] or event['member']} {event['qty']} {event['reason']}"
+        case "route":
+            return f"route {event['id']} {event['qty']}@{event['price']} to {event['market']}"
+        case "away_fill":
+            return f"away_fill {event['id']} {event['qty']}@{event['price']} from {event['market']}"
+        case "alert":
+            return f"alert {event['reason']}"
         case "replaced":
             return f"replaced {event['id']} {event['new_id']}"
     hidden = ("at", "line", "member", "series", "number")
@@ -94,6 +100,13 @@ class Desk(BareDesk):
 
     def replace(self, id, new_id, qty, price=None, **fields):
         return self.send("replace", **{"member": id.upper(), **fields}, id=id, new_id=new_id, qty=qty, price=price)
+
+    def away(self, market, bid_qty, bid, ask, ask_qty, **fields):
+        fields = {"series": CALL, **fields}
+        return self.send("away", market=market, bid=bid, bid_qty=bid_qty, ask=ask, ask_qty=ask_qty, **fields)
+
+    def answer(self, market, id, qty, price=None, **fields):
+        return self.send("route_report", **{"member": id.upper(), **fields}, market=market, id=id, qty=qty, price=price)
 
     def clock(self, at, **fields):
         return self.send("clock", at=at, **fields)

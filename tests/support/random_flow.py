@@ -1,9 +1,10 @@
-"""Seeded random scenarios that use every feature of the book, over classes placed both ways."""
+"""Seeded random scenarios that use every feature, over classes placed both ways."""
 
 import random
 
 CLASSES = {"AAA": "underlying", "BBB": "series", "CCC": "underlying", "DDD": "series"}
 MEMBERS = ["SPEC", "MM1", "MM2", "F1", "F2"]
+MARKETS = ["CBOE", "MIAX"]
 CAPACITIES = ["customer", "professional", "broker_dealer", "market_maker"]
 
 
@@ -16,6 +17,8 @@ def dollars(pennies):
 
 
 class RandomFlow:
+    """The book alone."""
+
     def __init__(self, seed, classes=CLASSES):
         self.chance = random.Random(seed)
         self.classes = classes
@@ -95,3 +98,53 @@ class RandomFlow:
             {"series": self.chance.choice(self.series)},
         ]
         return {"type": "mass_cancel", "member": self.chance.choice(MEMBERS), **self.chance.choice(scopes)}
+
+
+class AwayFlow(RandomFlow):
+    """With moving away markets, routes, the clock, and each rulebook's protections."""
+
+    def __init__(self, seed, classes=CLASSES):
+        super().__init__(seed, classes)
+        self.ms = 0
+        self.routable = []
+        self.makers |= {self.away: 22, self.clock: 8, self.route_report: 25, self.pmm: 4}
+
+    def listing(self, underlying, shard_by):
+        rulebook = self.chance.choice(["phlx", "ise"]) if len(self.classes) == 1 else ["phlx", "ise"][underlying > "B"]
+        settings = {"atr_width": "0.03", "exhaust_range": "0.02", "atr_iterations": 3, "price_levels": 1}
+        settings |= {"limit_amount": "0.08", "route_timer_ms": self.chance.choice([0, 100, 200, 200])}
+        return super().listing(underlying, shard_by) | {"rulebook": rulebook, "protections": None, "settings": settings}
+
+    def order(self):
+        route = self.chance.choice(["find", "srch"])
+        line = self.sometimes(
+            super().order(),
+            route=(0.5, route),
+            iso=(0.05, True),
+            atr_return=(0.1, True),
+            reject_if_away_better=(0.1, True),
+        )
+        if "route" in line:
+            self.routable.append({"member": line["member"], "id": line["id"]})
+        return line
+
+    def away(self):
+        line = {"type": "away", "market": self.chance.choice(MARKETS), **self.two_sides()}
+        return self.sometimes(line, firm=(0.25, False))
+
+    def clock(self):
+        self.ms += self.chance.choice([10, 100, 250])
+        return {"type": "clock", "at": self.time_of_day()}
+
+    def time_of_day(self):
+        return f"10:{self.ms // 60_000:02d}:{self.ms // 1_000 % 60:02d}.{self.ms % 1_000:03d}"
+
+    def route_report(self):
+        order = self.chance.choice(self.routable[-12:] or [self.recent()])
+        qty = self.chance.choice([0, 0, 1, 3, 5])
+        return {"type": "route_report", "market": self.chance.choice(MARKETS), **order, "qty": qty}
+
+    def pmm(self):
+        held = self.chance.choice(self.orders[-6:] or [("F1", "none")])
+        line = {"member": "SPEC", "id": "pmm", "owner": held[0], "order": held[1], "qty": self.chance.randint(1, 3)}
+        return self.chance.choice([line | {"type": "pmm_release"}, line | {"type": "pmm_fill", "price": self.price()}])

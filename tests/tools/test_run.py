@@ -4,7 +4,7 @@ import pytest
 
 from tests.support.desk import CALL
 from tests.support.processes import strikeline
-from tests.support.random_flow import RandomFlow
+from tests.support.random_flow import AwayFlow
 
 LISTING = json.dumps({"type": "class", "underlying": "XYZ", "series": [CALL], "state": "open"})
 
@@ -21,7 +21,7 @@ def run(tmp_path, lines, *arguments, encoding="utf-8"):
 
 
 def test_the_output_is_the_same_alone_and_on_one_two_and_five_shards(tmp_path):
-    lines = [json.dumps(line) for line in RandomFlow(11).lines(2_000)]
+    lines = [json.dumps(line) for line in AwayFlow(11).lines(4_000)]
     alone = run(tmp_path, lines, "--json").stdout
     assert alone.count('"type":"trade"') > 500
     for shards in (1, 2, 5):

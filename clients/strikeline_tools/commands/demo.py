@@ -23,7 +23,7 @@ def demo(
     seconds: Annotated[float, typer.Option(metavar="S", min=0, max=86_400, help="How long to trade.")] = 10,
     as_json: AsJson = False,
 ) -> None:
-    """Start a cluster, and watch simulated market makers and customers trade on it.
+    """Start a cluster, and watch simulated market makers, customers and away markets trade on it.
 
     Example: strikeline demo --seconds 5
     """
@@ -39,7 +39,11 @@ def demo(
     if as_json:
         print_json(summary)
     else:
-        print("{requests:,} requests and {trades:,} trades in {series:,} series; {lost} lost.".format(**summary))
+        print(
+            "{requests:,} requests, {trades:,} trades and {routes:,} routes in {series:,} series; {lost} lost.".format(
+                **summary
+            )
+        )
     if summary["lost"]:
         raise typer.Exit(1)
 
@@ -65,14 +69,15 @@ def _trade(operator: Operator, crowd: Crowd, seconds: float, as_json: bool) -> d
         while time.monotonic() - started < seconds and not crowd.unanswered():
             crowd.take_turn()
             tape.add(feed.events())
-            tape.show(time.monotonic() - started, crowd.requests)
+            tape.show(time.monotonic() - started, crowd.counts["requests"])
 
     status = operator.status()
     return {
         "series": status["series"],
         "trades": status["trades"],
-        "requests": crowd.requests,
-        "rejected": crowd.rejected,
+        "requests": crowd.counts["requests"],
+        "rejected": crowd.counts["rejected"],
+        "routes": crowd.counts["route"],
         "lost": crowd.unanswered(),
         "compiled": status["compiled"],
         "date": status["date"],

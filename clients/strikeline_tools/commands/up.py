@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
-from strikeline import Operator
+from strikeline import Alert, EventsDropped, Operator
 from strikeline.operator import ClassOptions
 from strikeline_deploy.plan import Plan
 from strikeline_deploy.supervisor import Supervisor
@@ -22,6 +22,8 @@ from strikeline_tools.terminal import describe_build, plain, say
 
 if TYPE_CHECKING:
     from strikeline_deploy.config import Config
+
+_ALERT_CHECK_S = 0.5
 
 
 class Placing(StrEnum):
@@ -56,13 +58,20 @@ def up(
             shards or config.shards or _default_shards(),
             listen or config.listen,
         )
-        with Supervisor(plan) as supervisor:
-            with log_in(supervisor) as operator:
-                _list(operator, listings, config.shard_by if shard_by is None else shard_by.value)
-                let_members_in(supervisor, operator)
-                _announce(plan, operator.status())
-            supervisor.watch(None)
+        with Supervisor(plan) as supervisor, log_in(supervisor) as operator:
+            _list(operator, listings, config.shard_by if shard_by is None else shard_by.value)
+            let_members_in(supervisor, operator)
+            _announce(plan, operator.status())
+            _show_alerts(supervisor, operator)
     say("Stopped.")
+
+
+def _show_alerts(supervisor: Supervisor, operator: Operator) -> None:
+    while not supervisor.watch(_ALERT_CHECK_S):
+        with suppress(EventsDropped):
+            for event in operator.events():
+                if isinstance(event, Alert):
+                    say(f"Alert: {event.text} [{event.reason}]")
 
 
 def _default_shards() -> int:

@@ -1,56 +1,67 @@
 """The demo's traders, taking turns."""
 
 import random
+from collections import Counter
 from contextlib import ExitStack, suppress
 
-from strikeline import Client, Rejected, Timeout
+from strikeline import AwayMarket, Client, Timeout
 from strikeline_tools.chains.chain import Chain
+from strikeline_tools.simulation.away import MARKET_NAMES, SimulatedAwayMarket
 from strikeline_tools.simulation.prices import FairMarkets
 from strikeline_tools.simulation.traders import Broker, MarketMaker
 
 SPECIALIST = "SPEC"
 _MARKET_MAKERS = (SPECIALIST, "MM1", "MM2")
 _BROKERS = ("RETAIL1", "RETAIL2")
-_QUOTES_PER_TURN = 100
+_MOVES_PER_TURN = 40
 _ORDERS_PER_TURN = 40
 _TIMEOUT_S = 30
 
 
 class Crowd:
-    def __init__(self, address: str, chains: list[Chain], resources: ExitStack) -> None:
-        def connect(member: str) -> Client:
-            self._clients.append(resources.enter_context(Client(address, member, timeout=_TIMEOUT_S)))
-            return self._clients[-1]
+    """`counts` has the requests that were made, and the reports that came, by type."""
 
-        self.requests = 0
-        self.rejected = 0
-        self._clients: list[Client] = []
-        self._chance = random.Random(0)
-        self._markets = FairMarkets(chains, self._chance)
-        self._makers = [MarketMaker(connect(name), self._markets, self._chance) for name in _MARKET_MAKERS]
-        self._brokers = [Broker(connect(name), self._markets, self._chance) for name in _BROKERS]
+    def __init__(self, address: str, chains: list[Chain], resources: ExitStack) -> None:
+        def member(name: str) -> Client:
+            return resources.enter_context(Client(address, name, timeout=_TIMEOUT_S))
+
+        def venue(name: str) -> AwayMarket:
+            return resources.enter_context(AwayMarket(address, name, timeout=_TIMEOUT_S))
+
+        self.counts: Counter[str] = Counter()
+        self._chance = chance = random.Random(0)
+        self._markets = markets = FairMarkets(chains, chance)
+        self._makers = [MarketMaker(member(name), markets, chance) for name in _MARKET_MAKERS]
+        self._brokers = [Broker(member(name), markets, chance) for name in _BROKERS]
+        self._away = [SimulatedAwayMarket(venue(name), markets, chance, 0.02, 0.8) for name in MARKET_NAMES[:2]]
+        self._clients = [maker.client for maker in self._makers] + [broker.client for broker in self._brokers]
 
     def quote_everything(self) -> None:
-        for maker in self._makers:
-            self.requests += maker.quote(self._markets.series)
+        self._quote(self._markets.series)
         self._await_answers()
 
     def take_turn(self) -> None:
-        moved = self._chance.choices(self._markets.series, k=_QUOTES_PER_TURN)
-        for series in moved:
-            self._markets.wander(series)
-        for maker in self._makers:
-            self.requests += maker.quote(moved)
+        self._quote(self._markets.wander(_MOVES_PER_TURN))
         for broker in self._brokers:
-            self.requests += broker.trade(self._chance.choices(self._markets.series, k=_ORDERS_PER_TURN))
+            self.counts["requests"] += broker.trade(self._chance.choices(self._markets.series, k=_ORDERS_PER_TURN))
+        for market in self._away:
+            self.counts["requests"] += market.answer_routes()
         self._await_answers()
 
     def unanswered(self) -> int:
-        return sum(client.unanswered for client in self._clients)
+        return sum(connection.unanswered for connection in self._connections())
+
+    def _quote(self, series: list[str]) -> None:
+        self.counts["requests"] += sum(market.quote(series) for market in self._away)
+        self.counts["requests"] += sum(maker.quote(series) for maker in self._makers)
+
+    def _connections(self) -> list[Client | AwayMarket]:
+        return [*self._clients, *(market.venue for market in self._away)]
 
     def _await_answers(self) -> None:
-        for client in self._clients:
+        for connection in self._connections():
             # What is never answered is counted as lost.
             with suppress(Timeout):
-                client.drain()
-            self.rejected += sum(isinstance(event, Rejected) for event in client.events())
+                connection.drain()
+        for client in self._clients:
+            self.counts.update(event.type for event in client.events())

@@ -21,9 +21,13 @@ class FairMarkets:
             self._seeds |= {series: (ticks, market) for series, market in chain.markets.items()}
         self.series = list(self._seeds)
 
-    def wander(self, series: str) -> None:
-        drift = self._drift.get(series, 0) + self._chance.choice((-1, 1))
-        self._drift[series] = max(-_MOST_TICKS_ADRIFT, min(drift, _MOST_TICKS_ADRIFT))
+    def wander(self, count: int) -> list[str]:
+        """Move some series by a tick, and return which."""
+        moved = self._chance.choices(self.series, k=count) if self.series else []
+        for series in moved:
+            drift = self._drift.get(series, 0) + self._chance.choice((-1, 1))
+            self._drift[series] = max(-_MOST_TICKS_ADRIFT, min(drift, _MOST_TICKS_ADRIFT))
+        return moved
 
     def market(self, series: str, ticks_wider: int = 0) -> tuple[Decimal, Decimal]:
         """A bid (which may be 0) and an ask above it, both on tick."""

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from strikeline import Client, Order, Quote
 from strikeline_tools.simulation.prices import FairMarkets
 
-_MOST_RESTING = 200
+_MOST_RESTING = 2_000
 _MARKETABLE_SHARE = 0.3
 
 
@@ -56,6 +56,6 @@ class Broker:
         buys = not bid or self._chance.random() < 0.5
         send = self.client.buy if buys else self.client.sell
         if not bid or self._chance.random() < _MARKETABLE_SHARE:
-            send(series, qty, ask if buys else bid, tif="ioc")
+            self._resting.append(send(series, qty, ask if buys else bid, route="find"))
         else:
             self._resting.append(send(series, qty, bid if buys else ask))

@@ -1,0 +1,89 @@
+"""`strikeline away`."""
+
+import random
+import time
+from collections import defaultdict
+from contextlib import ExitStack, suppress
+from typing import Annotated
+
+import typer
+
+from strikeline import AwayMarket, SeriesInfo
+from strikeline_protocol.prices import PENNY, parse_price
+from strikeline_tools.chains.cboe import read_cboe_chain
+from strikeline_tools.chains.chain import Chain, Market
+from strikeline_tools.chains.generated import generated_chains
+from strikeline_tools.cluster import stop_on_signals
+from strikeline_tools.options import AsJson, ChainFile, Connect, DataDir, cluster_address
+from strikeline_tools.simulation.away import MARKET_NAMES, SimulatedAwayMarket
+from strikeline_tools.simulation.prices import FairMarkets
+from strikeline_tools.terminal import print_json, say
+
+_TURN_S = 0.005
+_TIMEOUT_S = 30
+
+
+def away(
+    data_dir: DataDir = None,
+    connect: Connect = None,
+    market: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help=f"May be repeated.  [default: {' '.join(MARKET_NAMES)}]")
+    ] = None,
+    chain: ChainFile = None,
+    seed: Annotated[int, typer.Option(metavar="N", help="Seeds the prices, delays and fills.")] = 0,
+    delay_ms: Annotated[float, typer.Option(metavar="MS", min=0, help="The mean time to answer a route.")] = 20,
+    fill_rate: Annotated[float, typer.Option(min=0, max=1, help="The share of routes that fill whole.")] = 0.8,
+    rate: Annotated[float, typer.Option(metavar="R", min=0, max=100_000, help="Series that move a second.")] = 50,
+    seconds: Annotated[float | None, typer.Option(metavar="S", min=0, help="Stop after this long.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Play several away markets against a running cluster, until Ctrl-C. They quote every series and answer routes.
+
+    Example: strikeline away --market CBOE --market MIAX --fill-rate 0.5
+    """
+    address = cluster_address(data_dir, connect)
+    known = generated_chains() if chain is None else [read_cboe_chain(chain)]
+    chance = random.Random(seed)
+    players: list[SimulatedAwayMarket] = []
+    stop_on_signals()
+    with suppress(KeyboardInterrupt), ExitStack() as resources:
+        names = dict.fromkeys(market or MARKET_NAMES)
+        venues = [resources.enter_context(AwayMarket(address, name, timeout=_TIMEOUT_S)) for name in names]
+        markets = FairMarkets(_seeded(venues[0].series(), known, chance), chance)
+        for venue in venues:
+            own_chance = random.Random(f"{seed} {venue.member}")
+            players.append(SimulatedAwayMarket(venue, markets, own_chance, delay_ms / 1_000, fill_rate))
+            players[-1].quote(markets.series)
+            venue.drain()
+        say(f"{', '.join(names)} are quoting {len(markets.series):,} series. Ctrl-C stops them.")
+        _play(players, markets, rate, seconds)
+    totals = {player.venue.member: {"routes": player.answered, "filled": player.filled} for player in players}
+    if as_json:
+        print_json({"markets": totals})
+    else:
+        for name, total in totals.items():
+            say(f"{name} answered {total['routes']:,} routes, and filled {total['filled']:,} contracts.")
+
+
+def _seeded(listed: list[SeriesInfo], known: list[Chain], chance: random.Random) -> list[Chain]:
+    """A series' prices come from the chain, or else from its previous close, or else from the seed."""
+    prices = {series: market for chain in known for series, market in chain.markets.items()}
+    by_class: dict[str, dict[str, Market]] = defaultdict(dict)
+    for info in listed:
+        middle = parse_price(info.previous_close) if info.previous_close else chance.randint(20, 280) * PENNY
+        made_up = Market(max(middle - 5 * PENNY, 0), middle + 5 * PENNY)
+        by_class[info.underlying][info.series] = prices.get(info.series, made_up)
+    return [Chain(underlying, markets) for underlying, markets in by_class.items()]
+
+
+def _play(players: list[SimulatedAwayMarket], markets: FairMarkets, rate: float, seconds: float | None) -> None:
+    started = time.monotonic()
+    moves = 0
+    while (elapsed := time.monotonic() - started) < (float("inf") if seconds is None else seconds):
+        due = int(elapsed * rate) - moves
+        moves += due
+        moved = markets.wander(due)
+        for player in players:
+            player.quote(moved)
+            player.answer_routes()
+        time.sleep(_TURN_S)
