@@ -1,5 +1,6 @@
 """The manual says what the code does."""
 
+import ast
 import dataclasses
 import re
 import subprocess
@@ -8,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from strikeline_protocol import events, frames, requests
+from strikeline_protocol import events, frames, requests, settings
 from strikeline_protocol.fields import REQUIRED
 from tests.support.processes import Up, strikeline
 
@@ -58,3 +59,24 @@ def test_links_between_pages_lead_somewhere():
             assert anchor in ["", *(heading.lower().replace(" ", "-") for heading in headings)], (
                 f"{page.name}: {target}"
             )
+
+
+def functions_in(path):
+    return {node.name for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.FunctionDef)}
+
+
+def test_the_conformance_page_names_only_functions_and_tests_that_exist():
+    tests = {name for path in ROOT.glob("tests/**/test_*.py") for name in functions_in(path)}
+    lines = (ROOT / "docs/conformance.md").read_text().splitlines()
+    rows = [line for line in lines if line.startswith("| ") and not line.startswith("| Paragraph")]
+    assert rows
+    for line in rows:
+        file, function, test = re.search(r"\| `([\w/.]+)::(\w+)` \| `(\w+)` \|$", line).groups()
+        path = ROOT / file if (ROOT / file).exists() else ROOT / "shard/strikeline_shard/engine" / file
+        assert function in functions_in(path), line
+        assert test in tests, line
+
+
+def test_every_setting_and_protection_is_in_the_manual():
+    page = (ROOT / "docs/protections.md").read_text()
+    assert [name for name in [*settings.RULES, *settings.PROTECTIONS] if f"`{name}`" not in page] == []

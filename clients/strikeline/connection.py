@@ -101,17 +101,18 @@ class Connection(BaseConnection):
         """Send the block's requests together at its end, and wait for their answers unless `wait` is false.
 
         Inside it a request returns at once, and a rejection is left on the request instead of being raised.
-        Reading an order's state, or any wait, sends what has gathered so far.
+        Reading an order's state, or any wait, sends what has gathered so far. An exception abandons the rest.
         """
         self._batches += 1
         try:
             yield
+        except BaseException:
+            self._trader.abandon_queued()
+            raise
         finally:
             self._batches -= 1
-            if not self._batches:
-                self._waiter.refresh()
-        if wait and not self._batches:
-            self.drain()
+        if not self._batches:
+            self._waiter.run(self._until_answered() if wait else self._until_sent())
 
     def drain(self, timeout: float | None = None) -> None:
         """Wait until every request is answered."""
@@ -173,6 +174,9 @@ class Connection(BaseConnection):
         self._queue(messages, pending)
         if not self._batches:
             request.wait()
+
+    def _until_sent(self) -> Steps[None]:
+        yield Until(lambda: not self._trader.has_queued(), "the listings, which a request needs before it can be sent")
 
     def _until_there_is_room(self) -> Steps[None]:
         what = f"some of {MAX_UNANSWERED:,} requests to be answered; this one was not sent"

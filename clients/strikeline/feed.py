@@ -32,12 +32,12 @@ class Gap:
 def subscribe(
     station: Station, subjects: tuple[str, ...], names: Iterable[FeedName] | None
 ) -> Steps[tuple[FeedStation, list[str]]]:
-    """A station on the topics, and the subjects that it should hear of."""
+    """A station on the topics, and the subjects that it should hear of: not a class that has no series."""
     wanted = list(dict.fromkeys(FEEDS if names is None else [names] if isinstance(names, str) else names))
     if not wanted or not all(name in FEEDS for name in wanted):
         raise InvalidRequest(f"feeds: give one or more of {', '.join(FEEDS)}")
     feeds = [FEEDS.index(name) for name in wanted]
-    listed = yield from lookups.underlyings(station)
+    listed = yield from lookups.roots_by_class(station)
     topics = [] if subjects else [feed_prefix(feed) for feed in feeds]
     for subject in subjects:
         if subject not in listed:
@@ -46,7 +46,9 @@ def subscribe(
     addresses = (yield from lookups.status(station))["feeds"]
     scheme = station.address.partition(":")[0]
     address = next((address for address in addresses if address.startswith(scheme)), addresses[0])
-    return FeedStation(station.address, address, topics, len(feeds), station.keys), list(subjects or listed)
+    return FeedStation(station.address, address, topics, len(feeds), station.keys), [
+        name for name in subjects or listed if listed.get(name, True)
+    ]
 
 
 class BaseFeed:

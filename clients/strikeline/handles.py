@@ -162,7 +162,7 @@ class Order(BaseOrder, Request):
         return self._waiter.run(self._until_filled(qty), timeout)
 
     def cancel(self) -> Request:
-        return self._client.cancel(self._pending.series, self._pending.next_id)
+        return self._client._cancel_own(self._pending)
 
     def replace(self, *, qty: int | None = None, price: Price | None = None, new_id: str | None = None) -> Request:
         """`qty` is the new total, fills included. What is left out stays as it is."""
@@ -196,7 +196,7 @@ class AsyncOrder(BaseOrder, AsyncRequest):
         return await self._waiter.run(self._until_filled(qty), timeout)
 
     def cancel(self) -> AsyncRequest:
-        return self._client.cancel(self._pending.series, self._pending.next_id)
+        return self._client._cancel_own(self._pending)
 
     def replace(self, *, qty: int | None = None, price: Price | None = None, new_id: str | None = None) -> AsyncRequest:
         return self._client._replace_own(self._pending, qty, price, new_id)

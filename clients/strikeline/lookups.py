@@ -27,12 +27,12 @@ def status(station: Station) -> Steps[dict[str, Any]]:
     return rows[0]
 
 
-def underlyings(station: Station) -> Steps[list[str]]:
+def roots_by_class(station: Station) -> Steps[dict[str, tuple[str, ...]]]:
     """Also brings the station's routing keys up to date."""
     rows = yield from ask(station, queries.KEYS)
     for row in rows:
         station.keys.learn(*row[:3])
-    return [row[0] for row in rows]
+    return {row[0]: row[1] for row in rows}
 
 
 def classes(station: Station) -> Steps[list[ClassInfo]]:
@@ -70,7 +70,7 @@ def _about(station: Station, name: str, subject: str) -> Steps[list[Any]]:
         raise not_listed(subject)
     key = station.keys.of_subject(subject)
     if key is None:
-        yield from underlyings(station)
+        yield from roots_by_class(station)
         key = station.keys.of_subject(subject)
     rows = [] if key is None else (yield from ask(station, name, key, subject))
     if not rows and station.keys.of_class(subject) is None:

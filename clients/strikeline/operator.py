@@ -38,7 +38,11 @@ class Operator(Connection):
         super().__init__(address, codes.OPERATOR_NAME, codes.OPERATOR, timeout, drop_copy)
 
     def list_class(self, underlying: str, series: Iterable[str], **options: Unpack[ClassOptions]) -> Request:
-        """List a class, or add series to one. An option that is left out stays as it is."""
+        """List a class, or add series to one. An option that is left out stays as it is.
+
+        `state` is that of the new series only, and by default they are open.
+        """
+        options.setdefault("state", "open")
         symbols = [series] if isinstance(series, str) else list(series)
         closes = options.pop("previous_close", {})
         if strays := closes.keys() - set(symbols):

@@ -18,6 +18,7 @@ from strikeline.errors import InvalidRequest, SessionEnded
 from strikeline_protocol import frames
 from strikeline_protocol.addresses import gateway_address
 from strikeline_protocol.keys import Keys
+from strikeline_protocol.limits import FEED_QUEUE_MESSAGES
 from strikeline_protocol.links import Link
 from strikeline_protocol.packing import unpack
 from strikeline_protocol.rejection import Rejection
@@ -44,6 +45,8 @@ class Station:
         self.queries = Queries(self.outgoing)
         self.keys = Keys()
         self.closed = False
+        # How many messages the last turn found waiting.
+        self.backlog = 0
         self._heard_at = -math.inf
         self._gateway = self._connect(zmq.DEALER, self.address)
 
@@ -51,6 +54,7 @@ class Station:
         """Take what has arrived, and send what is due."""
         if self.closed:
             raise SessionEnded("closed", "this connection is closed; make a new one")
+        self.backlog = 0
         self._receive()
         self._tick(time.monotonic())
         self._send()
@@ -68,7 +72,7 @@ class Station:
                 link.close()
 
     def _connect(self, kind: int, address: str) -> Link:
-        link = Link(zmq.Context.instance(), kind)
+        link = Link(zmq.Context.instance(), kind, FEED_QUEUE_MESSAGES if kind == zmq.SUB else 1_000)
         if kind == zmq.SUB:
             # Subscriptions count against the send queue's limit, and past it they are dropped in silence.
             link.socket.setsockopt(zmq.SNDHWM, 0)
@@ -81,9 +85,15 @@ class Station:
         return link
 
     def _receive(self) -> None:
-        for parts in self._gateway.drain(_MESSAGES_PER_TURN):
-            self._heard_at = time.monotonic()
+        for parts in self._arrivals(self._gateway):
             self._take(parts[0])
+
+    def _arrivals(self, link: Link) -> list[list[bytes]]:
+        messages = link.drain(_MESSAGES_PER_TURN)
+        if messages:
+            self._heard_at = time.monotonic()
+            self.backlog += len(messages)
+        return messages
 
     def _take(self, data: bytes) -> None:
         frame = unpack(data)
@@ -152,8 +162,7 @@ class FeedStation(Station):
 
     def _receive(self) -> None:
         super()._receive()
-        for topic, data in self._feed.drain(_MESSAGES_PER_TURN):
-            self._heard_at = time.monotonic()
+        for topic, data in self._arrivals(self._feed):
             self.reader.receive(topic, data)
 
     def _tick(self, now: float) -> None:

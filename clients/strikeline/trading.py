@@ -5,7 +5,7 @@ import secrets
 from collections.abc import Iterable
 from typing import Generic, NamedTuple, TypedDict, TypeVar, Unpack
 
-from strikeline.core.tracking import OrderState, Pending, Replacing
+from strikeline.core.tracking import Cancelling, OrderState, Pending, Replacing
 from strikeline.errors import InvalidRequest
 from strikeline.handles import Price
 from strikeline_protocol import requests
@@ -101,7 +101,7 @@ class Trading(Generic[OrderT, RequestT]):
     def bulk_quote(self, quotes: Iterable[Quote], *, badge: str = "") -> RequestT:
         """Quote any number of series, of any classes. A row that is rejected does not stop the others."""
         rows = list(quotes)
-        starts = range(0, len(rows) or 1, _QUOTES_PER_MESSAGE)
+        starts = range(0, len(rows), _QUOTES_PER_MESSAGE)
         parts = [rows[start : start + _QUOTES_PER_MESSAGE] for start in starts]
         return self._submit([encode(requests.BULK_QUOTE, part, badge) for part in parts], Pending())
 
@@ -116,7 +116,21 @@ class Trading(Generic[OrderT, RequestT]):
     def _about_held(self, held: Referral, qty: int | None) -> Row:
         return (held.series, next(self._ids), held.owner, held.order, held.qty if qty is None else qty)
 
+    def _cancel_own(self, order: OrderState) -> RequestT:
+        if order.is_done():
+            return self._refuse_done(order)
+        cancelling = Cancelling(order)
+        return self._submit([cancelling.message()], cancelling)
+
+    def _refuse_done(self, order: OrderState) -> RequestT:
+        """Another order may have its id by now, so nothing is sent."""
+        refused = Pending()
+        refused.reject(order.series, "unknown_order", f"order {order.id!r} is {order.state} already")
+        return self._submit([], refused)
+
     def _replace_own(self, order: OrderState, qty: int | None, price: Price | None, new_id: str | None) -> RequestT:
+        if order.is_done():
+            return self._refuse_done(order)
         new_id = next(self._ids) if new_id is None else new_id
         message = encode(
             requests.REPLACE, order.series, order.next_id, new_id, order.next_qty if qty is None else qty, price

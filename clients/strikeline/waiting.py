@@ -19,6 +19,9 @@ T = TypeVar("T")
 # How often a station is turned with nothing arriving, so that it can retry.
 _TICK_S = 0.02
 _IDLE_TICK_S = 0.25
+_BACKLOG_MESSAGES = 256
+_REFILL_S = 0.005
+_MOST_OVERTIME_S = 0.5
 
 
 class Until(NamedTuple):
@@ -51,7 +54,7 @@ class Waiter:
 class BlockingWaiter(Waiter):
     def refresh(self) -> None:
         if not self.station.closed:
-            self.station.turn()
+            self.wait(lambda: False, 0)
 
     def run(self, steps: Steps[T], timeout: float | None = None) -> T:
         timeout = self.timeout if timeout is None else timeout
@@ -69,11 +72,17 @@ class BlockingWaiter(Waiter):
 
     def wait(self, is_true: Callable[[], object], timeout: float) -> bool:
         deadline = time.monotonic() + timeout
+        had_backlog = False
         while not is_true():
             self.station.turn()
             if is_true():
                 break
             left = deadline - time.monotonic()
+            # What queued up while the caller was away is read even when time is up. ZeroMQ refills from its
+            # socket buffer only once its queue has drained, so that gets a moment.
+            if self.station.backlog >= _BACKLOG_MESSAGES or (had_backlog and self.station.backlog):
+                had_backlog = True
+                left = _REFILL_S if left > -_MOST_OVERTIME_S else 0
             if left <= 0:
                 return False
             wait_for_any(self.station.links, min(left, _TICK_S))

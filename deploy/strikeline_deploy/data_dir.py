@@ -2,10 +2,9 @@
 
 import fcntl
 import os
-import shutil
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from strikeline_deploy.plan import ClusterError
@@ -21,7 +20,7 @@ def hold(data_dir: Path) -> Iterator[int]:
     """Yields the lock's descriptor. The children inherit it, so the lock lasts until the last of them has gone."""
     try:
         data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
-        descriptor = os.open(data_dir / "lock", os.O_RDWR | os.O_CREAT, 0o600)
+        descriptor = os.open(data_dir / "strikeline.lock", os.O_RDWR | os.O_CREAT, 0o600)
     except OSError as error:
         raise ClusterError(f"cannot use {data_dir} as the data directory: {error.strerror}") from None
     try:
@@ -30,7 +29,7 @@ def hold(data_dir: Path) -> Iterator[int]:
         try:
             yield descriptor
         finally:
-            shutil.rmtree(sockets, ignore_errors=True)
+            _remove_sockets(sockets)
     finally:
         os.close(descriptor)
 
@@ -58,3 +57,12 @@ def _make_socket_dir(data_dir: Path) -> Path:
     if sockets.is_symlink() or sockets.stat().st_uid != os.getuid():
         raise ClusterError(f"{sockets} belongs to someone else; remove it, or give another --data-dir")
     return sockets
+
+
+def _remove_sockets(folder: Path) -> None:
+    """The folder may be a user's own, so nothing else in it is touched."""
+    with suppress(OSError):
+        for path in folder.iterdir():
+            if path.is_socket():
+                path.unlink()
+        folder.rmdir()

@@ -8,3 +8,5 @@ MAX_READ_BYTES: Final = 64 * 1024 * 1024
 MAX_FRAME_REQUESTS: Final = 10_000
 MAX_LIST_LENGTH: Final = 10_000
 MAX_TEXT_LENGTH: Final = 64
+# For each feed reader, at the router and again at the reader. Past that it misses messages.
+FEED_QUEUE_MESSAGES: Final = 10_000

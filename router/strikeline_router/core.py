@@ -54,6 +54,7 @@ class Router:
         self._head = 0
         self._watermark = 0
         self._reported: Row = (0,) * placement.shards
+        self._any_shard_queries = 0
         self._results: list[bytes] = []
 
     def from_sequencer(self, data: bytes) -> None:
@@ -155,7 +156,9 @@ class Router:
         _, peer, query_id, name, key, subject, watermark = query
         current = [lane for lane in self._lanes.values() if lane.position >= watermark]
         if key == ANY_SHARD:
-            asked = sorted(current, key=lambda lane: len(lane.in_flight))[:1]
+            # In turn, so that a query that a stalled shard swallowed goes to another when it is asked again.
+            self._any_shard_queries += 1
+            asked = [current[self._any_shard_queries % len(current)]] if current else []
         elif key == EVERY_SHARD:
             asked = current if len(current) == self._placement.shards else []
         else:

@@ -6,6 +6,7 @@ from contextlib import suppress
 
 import zmq
 
+from strikeline_protocol.limits import FEED_QUEUE_MESSAGES
 from strikeline_protocol.links import Link
 from strikeline_protocol.loop import Loop
 from strikeline_protocol.spans import HEARTBEAT_NS
@@ -39,7 +40,7 @@ def run_router(
 def _start_fan_out(context: zmq.Context[zmq.Socket[bytes]], collect_address: str, feed_addresses: list[str]) -> None:
     """Feed messages go out, and subscriptions back to the shards, inside libzmq: Python never sees them."""
     collector = Link(context, zmq.XSUB, queue_limit=10_000)
-    readers = Link(context, zmq.XPUB, max_bytes=_MAX_SUBSCRIPTION_BYTES)
+    readers = Link(context, zmq.XPUB, queue_limit=FEED_QUEUE_MESSAGES, max_bytes=_MAX_SUBSCRIPTION_BYTES)
     readers.socket.setsockopt(zmq.XPUB_VERBOSE, 1)
 
     def close() -> None:

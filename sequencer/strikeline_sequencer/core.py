@@ -14,7 +14,6 @@ from strikeline_protocol.packing import Row, pack, unpack
 from strikeline_protocol.rejection import Rejection, quoted
 from strikeline_protocol.version import RULES_VERSION, VERSION
 from strikeline_sequencer.delivery import Delivery
-from strikeline_sequencer.errors import StorageError
 from strikeline_sequencer.event_log import EventLog, Reports
 from strikeline_sequencer.gateway import Gateway
 from strikeline_sequencer.journal import Journal
@@ -49,11 +48,7 @@ class Sequencer:
         self._to_router = to_router
         self._stamper = Stamper(journal)
         self._progress = Progress(roster.shards, log.recover())
-        if log.highest > journal.head:
-            raise StorageError(
-                f"the journal ends at sequence {journal.head}, but the event log reaches {log.highest}:"
-                " the journal has lost messages that were answered; restore it from a backup"
-            )
+        journal.drop_torn_end(log.highest)
         self._gateway = Gateway(self._stamper, self.delivery, simulated_clock, self._admits, self._ask)
         self._started_at = journal.head + 1
         self._asked_to_resend: set[int] = set()

@@ -23,7 +23,7 @@ class Journal:
         self.head = 0
 
     def recover(self) -> Iterator[Row]:
-        """Every entry. A torn last record was never synced, and so never answered: it is dropped."""
+        """Every entry. Nothing is written until `drop_torn_end`."""
         file = self._file
         for record in file.recover():
             if record.after != self.head:
@@ -32,6 +32,15 @@ class Journal:
             yield from unpack(record.payload)
         if file.has_record_past_end():
             raise StorageError(f"{file.path} is damaged at offset {file.end}; restore it from a backup")
+
+    def drop_torn_end(self, answered_through: int) -> None:
+        """A bad last record is only torn if it was never answered. Otherwise it is kept, and the start refused."""
+        file = self._file
+        if answered_through > self.head:
+            raise StorageError(
+                f"{file.path} is damaged at offset {file.end}: it ends at sequence {self.head}, but the event log"
+                f" shows that messages through {answered_through} were answered; restore it from a backup"
+            )
         torn = file.cut_at_end()
         if torn:
             _log.warning("dropped a torn last record of %d bytes from %s", torn, file.path)

@@ -1,17 +1,21 @@
 """Sends the feed events that someone has subscribed to, one message a topic.
 
 A topic's messages carry this publisher's `source` and a `serial` that counts them. A heartbeat is a message with no
-events, so a reader that lost the last messages of a burst learns so from the next beat.
+events, so a reader that lost the last messages of a burst learns so from the next beat. The beats of a
+quiet topic thin out, so that they do not fill the queue of a reader that is idle.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Final
 
 from strikeline_protocol import codes
 from strikeline_protocol.packing import Row, pack
 from strikeline_protocol.topics import class_topic, read_series_topic, series_topic
 from strikeline_shard.engine.market import Market
+
+_MOST_BEATS_APART: Final = 16
 
 
 class Publisher:
@@ -24,6 +28,7 @@ class Publisher:
         self._series: list[set[str]] = [set() for _ in codes.FEEDS]
         self._wanted: dict[str, list[bytes | None]] = {}
         self._serials: dict[bytes, int] = {}
+        self._quiet_beats: dict[bytes, int] = {}
 
     def subscribe(self, topic: bytes, market: Market) -> None:
         """Beats at once on what this newly covers, so that the reader knows that it is being sent to."""
@@ -63,11 +68,11 @@ class Publisher:
             for underlying in market.directory.classes:
                 for topic in self._class_topics(underlying):
                     if topic is not None and market.partitions_of(underlying):
-                        self._emit(topic, [])
+                        self._beat_on(topic)
         for feed, subscribed in enumerate(self._series):
             for series in subscribed:
                 if market.book(series) is not None:
-                    self._emit(series_topic(feed, series), [])
+                    self._beat_on(series_topic(feed, series))
 
     def note_loss(self) -> None:
         """Events went unpublished. A skipped serial makes every reader take a snapshot."""
@@ -92,6 +97,13 @@ class Publisher:
             topics = self._wanted[underlying] = [topic if topic.startswith(prefixes) else None for topic in every]
         return topics
 
+    def _beat_on(self, topic: bytes) -> None:
+        quiet = self._quiet_beats.get(topic, 0) + 1
+        if quiet in (1, 2, 4, 8) or quiet % _MOST_BEATS_APART == 0:
+            self._emit(topic, [])
+        self._quiet_beats[topic] = quiet
+
     def _emit(self, topic: bytes, events: list[Row]) -> None:
+        self._quiet_beats[topic] = 0
         serial = self._serials[topic] = self._serials.get(topic, 0) + 1
         self._send(topic, pack((self._source, serial, events)))

@@ -58,6 +58,10 @@ def test_a_stalled_shard_holds_up_only_its_own_classes_and_then_catches_up(tmp_p
                 orders = [client.buy(series, 1, "1.00") for series in firsts]
             wait_until(lambda orders=orders: any(order.answered for order in orders))
         assert not all(order.answered for order in orders)
+        healthy = next(order.series for order in orders if order.answered)
+        for name in ("NEW1", "NEW2"):
+            with Client(tmp_path, name) as newcomer:
+                assert newcomer.buy(healthy, 1, "0.01").state == "live"
         with client.batch(wait=False):
             everywhere = client.mass_cancel()
         with pytest.raises(Timeout):

@@ -156,3 +156,47 @@ def test_importing_the_sdk_loads_nothing_heavy():
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
     assert "zmq" in loaded
     assert not loaded & {"typer", "rich", "pydantic", "pytest", "strikeline_shard", "strikeline_sequencer"}
+
+
+def test_a_first_batch_that_does_not_wait_is_sent_all_the_same(exchange):
+    with (client := exchange.connect("A")).batch(wait=False):
+        client.buy(CALL, 7, "1.00")
+    assert wait_until(lambda: exchange.operator.book(CALL).bid_qty) == 7
+
+
+def test_a_batch_that_ends_in_an_exception_sends_nothing(exchange):
+    client, orders = exchange.connect("A"), []
+
+    def half_built():
+        with client.batch():
+            orders.append(client.buy(CALL, 1, "1.00"))
+            client.buy(CALL, 1, "x")
+
+    with pytest.raises(InvalidRequest):
+        half_built()
+    client.buy(CALL, 2, "1.00")
+    assert (orders[0].reason, client.book(CALL).bid_qty) == ("abandoned", 2)
+
+
+def test_an_orders_cancel_reaches_that_order_and_no_other(exchange):
+    client = exchange.connect("A")
+    old = client.buy(CALL, 1, "1.00", id="x")
+    old.cancel()
+    new = client.buy(CALL, 1, "1.00", id="x")
+    with pytest.raises(RequestRejected, match="cancelled already"):
+        old.cancel()
+    assert new.state == "live"
+    with client.batch():
+        new.replace(price="1.005")
+        cancel = new.cancel()
+    assert (new.state, cancel.rejections) == ("cancelled", [])
+
+
+def test_a_drop_copy_is_in_order_across_members(exchange):
+    exchange.connect("A").sell(CALL, 5, "1.00")
+    with Operator(exchange.address, drop_copy=True) as operator, (buyer := exchange.connect("B")).batch(wait=False):
+        buyer.buy(CALL, 1, "1.00")
+        buyer.buy(CALL, 1, "1.00")
+        buyer.drain()
+        ids = [(event.sequence, event.index) for event in (operator.next_event() for _ in range(8))]
+    assert ids == sorted(ids)

@@ -3,7 +3,7 @@ from decimal import Decimal
 import pytest
 import zmq
 
-from strikeline import Bbo, Depth, Gap, RequestRejected, Trade
+from strikeline import Bbo, Client, Depth, Gap, Quote, RequestRejected, Trade
 from strikeline.testing import Exchange
 from tests.conftest import OTHER
 from tests.support.desk import CALL, PUT
@@ -70,13 +70,37 @@ def test_books_built_from_the_feed_equal_the_shards_for_early_and_late_readers(s
             wait_until(lambda truth=truth: all(reader.book(truth.series) == truth for reader in readers))
 
 
-def test_a_slow_reader_sees_the_gap_and_catches_up_from_a_snapshot(exchange):
-    client = exchange.connect("A")
-    feed = client.feed("XYZ")
-    # Far more messages than the queues between the router and a reader hold.
-    for number in range(4_000):
-        client.quote(CALL, "1.00", 1 + number, "1.10", 5)
-    assert any(isinstance(event, Gap) for event in feed.events(timeout=10))
-    truth = client.book(CALL)
-    assert truth.bid_qty == 4_000
-    wait_until(lambda: feed.book(CALL) == truth)
+def test_a_slow_reader_sees_the_gap_and_catches_up_from_a_snapshot():
+    series = [f"XYZ270115C{strike:05d}000" for strike in range(1, 201)]
+    with Exchange(series) as exchange:
+        client = exchange.connect("A")
+        feed = client.feed(*series, feeds=["bbo", "depth"], timeout=30)
+        # 40,000 messages: more than the queues between the router and a reader hold.
+        for size in range(1, 101):
+            client.bulk_quote(Quote(symbol, "1.00", size, "1.10", 5) for symbol in series)
+        assert any(isinstance(event, Gap) for event in feed.events(timeout=10))
+        truth = client.book(series[-1])
+        assert truth.bid_qty == 100
+        wait_until(lambda: feed.book(truth.series) == truth)
+
+
+def test_trades_that_were_made_while_a_reader_was_cut_off_show_as_a_gap(tmp_path):
+    with Exchange([CALL], data_dir=tmp_path) as exchange:
+        watcher = Client(tmp_path, "W")
+        feed = watcher.feed(CALL, feeds=["trades"])
+        feeds_address = exchange.operator.status()["feeds"][0]
+    with watcher:
+        socket = feed._waiter.station.links[1].socket
+        socket.disconnect(feeds_address)
+        with Exchange([CALL], data_dir=tmp_path) as exchange:
+            client = exchange.connect("A")
+            client.sell(CALL, 5, "1.00")
+            client.buy(CALL, 2, "1.00")
+            socket.connect(feeds_address)
+            assert feed.next_event() == Gap("trades", CALL)
+            assert feed.book(CALL).volume == 2
+
+
+def test_a_class_with_no_series_does_not_hold_up_a_reader_of_everything(exchange):
+    exchange.operator.list_class("EMPTY", [], shard_by="series")
+    assert exchange.operator.feed().book(CALL).state == "open"

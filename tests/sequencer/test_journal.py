@@ -12,6 +12,7 @@ FILE_HEADER, RECORD_HEADER = 12, 28
 def write(folder, count):
     with closing(Journal(folder)) as journal:
         list(journal.recover())
+        journal.drop_torn_end(0)
         for _ in range(count):
             journal.append(journal.head + 1, pack([(journal.head + 1, "x" * 20)]))
     return next((folder / "journal").iterdir())
@@ -63,3 +64,14 @@ def test_reading_starts_at_the_record_after_any_sequence_number(tmp_path):
         for after in range(0, 1_000, 7):
             assert unpack(journal.read_after(after)[0].payload)[0][0] == after - after % 10 + 10
         assert journal.read_after(1_000) == []
+
+
+def test_a_bad_last_record_that_was_answered_is_kept_and_stops_the_start(tmp_path):
+    path = write(tmp_path, 3)
+    damaged = path.read_bytes()[:-1] + b"y"
+    path.write_bytes(damaged)
+    with closing(Journal(tmp_path)) as journal:
+        list(journal.recover())
+        with pytest.raises(StorageError, match="through 3 were answered"):
+            journal.drop_torn_end(answered_through=3)
+    assert path.read_bytes() == damaged

@@ -131,3 +131,12 @@ def test_the_demo_trades_a_chain_and_loses_nothing(chain):
 @pytest.mark.skipif("STRIKELINE_EXPECTED_BUILD" not in os.environ, reason="only tox knows which build it made")
 def test_the_version_names_the_build():
     assert strikeline("--version").stdout.startswith(f"strikeline {VERSION} ({os.environ['STRIKELINE_EXPECTED_BUILD']}")
+
+
+def test_a_users_own_files_in_the_data_directory_are_left_alone(tmp_path):
+    (tmp_path / "sockets").mkdir()
+    for name in ("sockets/mine.py", "lock"):
+        (tmp_path / name).write_text("mine")
+    with Up(tmp_path) as up:
+        up.stop()
+    assert [(tmp_path / name).read_text() for name in ("sockets/mine.py", "lock")] == ["mine", "mine"]

@@ -29,6 +29,7 @@ class Subject:
         self.heard_on: set[int] = set()
         self.loaded = False
         self.stale = False
+        self.has_new_source = False
         self.query: Query | None = None
         self.remembered: deque[tuple[int, Row]] = deque(maxlen=_MAX_REMEMBERED)
 
@@ -59,6 +60,7 @@ class Reader:
         self._serials[topic, message[0]] = serial
         if last is None:
             subject.heard_on.add(feed)
+            subject.has_new_source = subject.loaded
             self._mark_stale(name, subject)
         elif serial > last + 1:
             self.inbox.put((GAP, feed, name))
@@ -72,7 +74,7 @@ class Reader:
         for name, subject in list(self._repairing.items()):
             query = subject.query
             if query is not None and query.rows is not None:
-                self._load(subject, query.rows)
+                self._load(name, subject, query.rows)
             if subject.query is not None:
                 continue
             if not subject.stale:
@@ -84,19 +86,30 @@ class Reader:
     def _take(self, name: str, subject: Subject, feed: int, event: Row) -> None:
         book = self._book(event[1])
         if not book.apply(feed, event) and name not in self._repairing:
-            self.inbox.put((GAP, feed, name))
             self._mark_stale(name, subject)
         if name in self._repairing:
             subject.remembered.append((feed, event))
         if event[2] > book.delivered[feed]:
+            if subject.loaded and event[2] > book.delivered[feed] + 1:
+                self.inbox.put((GAP, feed, book.series))
             book.delivered[feed] = event[2]
             self.inbox.put(event)
 
-    def _load(self, subject: Subject, rows: list[Row]) -> None:
+    def _load(self, name: str, subject: Subject, rows: list[Row]) -> None:
+        missed: set[int] = set()
+        for row in rows:
+            book = self._book(row[0])
+            book.load(row)
+            if not subject.loaded:
+                book.delivered = [max(pair) for pair in zip(book.delivered, book.applied, strict=True)]
+            elif subject.has_new_source:
+                missed.update([feed for feed in subject.heard_on if book.applied[feed] > book.delivered[feed]])
+        # A new publisher's serials cannot show what was missed while there was none.
+        for feed in sorted(missed):
+            self.inbox.put((GAP, feed, name))
         subject.query = None
         subject.loaded = True
-        for row in rows:
-            self._book(row[0]).load(row)
+        subject.has_new_source = subject.has_new_source and subject.stale
         for feed, event in subject.remembered:
             if not self._book(event[1]).apply(feed, event):
                 subject.stale = True

@@ -23,10 +23,10 @@ _NOT_READY_S: Final = 0.02
 
 
 class Session:
-    """`on_blocks` gets each recipient's blocks of reports."""
+    """`on_blocks` gets each delivery's blocks of reports, each with its recipient."""
 
     def __init__(
-        self, member: str, role: int, name: str, drop_copy: bool, on_blocks: Callable[[str, Row], None]
+        self, member: str, role: int, name: str, drop_copy: bool, on_blocks: Callable[[list[tuple[str, Row]]], None]
     ) -> None:
         self.member = member
         self.outgoing: deque[bytes] = deque()
@@ -117,10 +117,13 @@ class Session:
             return
         self._deliveries = number
         cursor.advance(watermark)
+        delivered: list[tuple[str, Row]] = []
         for report in reports:
             blocks: Row = unpack(report[1])
             cursor.note_blocks(blocks)
-            self._on_blocks(report[0], blocks)
+            delivered.extend([(report[0], block) for block in blocks])
+        if delivered:
+            self._on_blocks(delivered)
 
     def _error(self, reason: str, text: str) -> None:
         if reason == "not_ready":

@@ -65,6 +65,21 @@ class Replacing(Pending):
             self._order.next_id, self._order.next_qty = self._order.id, self._order.qty
 
 
+class Cancelling(Pending):
+    def __init__(self, order: OrderState) -> None:
+        super().__init__()
+        self._order = order
+        self._id = order.next_id
+
+    def message(self) -> Row:
+        self._id = self._order.next_id
+        return (codes.CANCEL, self._order.series, self._id)
+
+    def missed_its_order(self) -> bool:
+        """It named the order by the id of a replace that was then rejected."""
+        return not self._order.is_done() and self._id != self._order.next_id
+
+
 def apply_report(live: dict[str, OrderState], event: Row) -> None:
     """Bring one partition's live orders up to date. Those of the member's other sessions are not among them."""
     code: int = event[0]

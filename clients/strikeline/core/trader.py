@@ -8,7 +8,7 @@ from strikeline.core.framing import REQUESTS_PER_FRAME, Outgoing, group
 from strikeline.core.inbox import Inbox
 from strikeline.core.queries import Query
 from strikeline.core.session import Session
-from strikeline.core.tracking import LIVE, OrderState, Pending, apply_report
+from strikeline.core.tracking import LIVE, Cancelling, OrderState, Pending, apply_report
 from strikeline_protocol import codes, frames, queries
 from strikeline_protocol.keys import ANY_SHARD, Keys
 from strikeline_protocol.limits import MAX_FRAME_BYTES
@@ -29,6 +29,7 @@ class Trader:
     def __init__(self, member: str, role: int, session_name: str, drop_copy: bool) -> None:
         self.session = Session(member, role, session_name, drop_copy, self._take_blocks)
         self.inbox = Inbox()
+        self._drop_copy = drop_copy
         self.keys = Keys()
         self.unanswered = 0
         self._queued: list[Outgoing] = []
@@ -41,6 +42,15 @@ class Trader:
         pending.unanswered += 1
         self.unanswered += 1
         self._queued.append(Outgoing(ANY_SHARD, message, pending))
+
+    def has_queued(self) -> bool:
+        return bool(self._queued)
+
+    def abandon_queued(self) -> None:
+        for request in self._queued:
+            request.pending.reject(None, "abandoned", "its batch ended in an exception, so it was not sent")
+            self._count_answer(request.pending)
+        self._queued = []
 
     def flush(self) -> None:
         """Frame what is queued. A request that names an unknown class waits, with all behind it, for the listings."""
@@ -100,15 +110,21 @@ class Trader:
             requests[0].pending.reject(None, "too_large", text)
             self._count_answer(requests[0].pending)
 
-    def _take_blocks(self, member: str, blocks: Row) -> None:
-        for block in blocks:
+    def _take_blocks(self, blocks: list[tuple[str, Row]]) -> None:
+        reports: list[Row] = []
+        for member, block in blocks:
             partition: str = block[0]
             time_ns: object = block[1]
             events: Row = block[5]
             if member == self.session.member:
                 self._track(block)
             for event in events:
-                self.inbox.put((member, partition, time_ns, event))
+                reports.append((member, partition, time_ns, event))
+        if self._drop_copy:
+            # It comes grouped by recipient.
+            reports.sort(key=lambda report: report[3][1:3])
+        for report in reports:
+            self.inbox.put(report)
 
     def _track(self, block: Row) -> None:
         live = self._live.get(block[0])
@@ -131,11 +147,17 @@ class Trader:
                         pending.state = LIVE
                         live[pending.id] = pending
                 if answered is not None and event[0] == codes.REJECTED:
-                    answered.reject(event[3], event[5], event[6])
+                    self._note_rejection(answered, event)
             apply_report(live, event)
         if frame is not None and not frame.unanswered:
             del self._sent[block[3]]
             self.session.forget_frame(block[3])
+
+    def _note_rejection(self, pending: Pending, event: Row) -> None:
+        if isinstance(pending, Cancelling) and pending.missed_its_order():
+            self.submit(pending.message(), pending)
+        else:
+            pending.reject(event[3], event[5], event[6])
 
     def _count_answer(self, pending: Pending) -> None:
         pending.unanswered -= 1

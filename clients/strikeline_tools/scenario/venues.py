@@ -89,14 +89,14 @@ class ClusterVenue:
         return 0 if self._session.cursor is None else self._session.cursor.watermark
 
     def keys(self) -> Keys:
-        self._waiter.run(lookups.underlyings(self._station))
+        self._waiter.run(lookups.roots_by_class(self._station))
         return self._station.keys
 
     def close(self) -> None:
         self._station.close()
 
-    def _take_blocks(self, recipient: str, blocks: Row) -> None:
-        for block in blocks:
+    def _take_blocks(self, blocks: list[tuple[str, Row]]) -> None:
+        for recipient, block in blocks:
             self.blocks.append((recipient, block))
             _, _, session, frame, first_sequence, _ = block
             if session == self._session.number:

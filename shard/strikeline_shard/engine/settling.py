@@ -26,8 +26,9 @@ def _follow_through(book: Book) -> None:
     """An elected stop can route, which moves our view of the ABBO again."""
     view = book.away
     while True:
+        away_moved = view is not None and view.moved
         while view is not None and view.moved:
             follow_away_markets(book, view)
-        release_contingent_orders(book)
+        release_contingent_orders(book, away_moved)
         if view is None or not view.moved:
             return

@@ -11,9 +11,10 @@ from strikeline_shard.engine.book.order import Order, better
 from strikeline_shard.engine.protections.price_level import most_price_levels
 
 
-def release_contingent_orders(book: Book) -> None:
+def release_contingent_orders(book: Book, away_moved: bool) -> None:
     """Each elected stop enters only once all that elected it, and each stop before it, has finished."""
-    _fill_all_or_none(book)
+    if (book.bids.all_or_none_count or book.asks.all_or_none_count) and (away_moved or _changed_where_crossed(book)):
+        _fill_all_or_none(book)
     if book.stops is None:
         return
     elected = _elect_stops(book)
@@ -27,6 +28,17 @@ def release_contingent_orders(book: Book) -> None:
         enter(order)
         _fill_all_or_none(book)
         elected.extend(_elect_stops(book))
+
+
+def _changed_where_crossed(book: Book) -> bool:
+    """A change at a price that nothing opposite reaches cannot let an all-or-none order trade."""
+    level = book.last_changed
+    while level is not None:
+        opposite = book.opposite(level.side).best_ranked()
+        if opposite is not None and not better(level.side, opposite.price, level.price):
+            return True
+        level = level.changed_before
+    return False
 
 
 def _elect_stops(book: Book) -> list[Order]:

@@ -52,6 +52,8 @@ def can_fill(incoming: Order, bound: int, most_levels: int) -> bool:
 
 def _fillable_at(incoming: Order, level: Level, wanted: int) -> int:
     """Its own badge's interest does not count, nor an all-or-none order that it cannot take whole."""
+    if not level.all_or_none_count and incoming.capacity != codes.MARKET_MAKER:
+        return min(wanted, level.customers.qty + level.makers.qty + level.firms.qty)
     left = wanted
     for resting in level.orders():
         if not is_own_interest(incoming, resting) and (resting.leaves <= left or not resting.all_or_none):
