@@ -39,13 +39,13 @@ class Stamper:
         self._unsynced.append(entry)
 
     def stamp_clock(self) -> None:
-        self.stamp(spans.CLOCK, 1, 0, "", codes.SEQUENCER, None, _for_every_shard(codes.CLOCK))
+        self.stamp(spans.CLOCK, 1, 0, "", codes.SEQUENCER, 0, _for_every_shard(codes.CLOCK))
 
     def stamp_disconnect(self, session: Session) -> None:
         """Only an away market's disconnect changes anything: its quotes stop counting."""
         if session.active and session.role == codes.AWAY_MARKET:
             sections = _for_every_shard(codes.DISCONNECT)
-            self.stamp(spans.DISCONNECTED, 1, session.number, session.member, codes.SEQUENCER, None, sections)
+            self.stamp(spans.DISCONNECTED, 1, session.number, session.member, codes.SEQUENCER, 0, sections)
 
     def sync(self) -> bytes | None:
         """Journal all that was stamped since the last time, and return it packed."""
