@@ -62,7 +62,7 @@ def open_routes(station: Station) -> Steps[list[OpenRoute]]:
 
 
 def not_listed(subject: object) -> RequestRejected:
-    return RequestRejected("unknown_series", f"{quoted(subject)} is not listed; `series()` gives what is")
+    return RequestRejected("unknown_series", f"{quoted(subject)} is not listed")
 
 
 def _about(station: Station, name: str, subject: str) -> Steps[list[Any]]:

@@ -1,7 +1,7 @@
-"""The operator's client: lists classes, changes their settings, and settles routes."""
+"""The operator's client: listings, settings, halts, the day, and routes that need settling."""
 
 from collections.abc import Iterable, Mapping
-from datetime import date
+from datetime import date, datetime
 from typing import Any, Literal, TypedDict, Unpack
 
 from strikeline import lookups
@@ -12,6 +12,7 @@ from strikeline.handles import Price, Request
 from strikeline.stations import Address
 from strikeline.trading import encode
 from strikeline_protocol import codes, requests
+from strikeline_protocol.new_york import to_time_ns
 from strikeline_protocol.queries import OpenRoute
 
 _SERIES_PER_MESSAGE = 5_000
@@ -68,6 +69,38 @@ class Operator(Connection):
     def set_date(self, day: date) -> Request:
         """Move the exchange's date. A series that expired before it cannot be listed."""
         return self._submit([encode(requests.SET_DATE, day.isoformat())], Pending())
+
+    def underlying_open(self, underlying: str) -> Request:
+        """Say that the underlying has opened on its own market, which lets its series open."""
+        return self._submit([encode(requests.UNDERLYING_OPEN, underlying)], Pending())
+
+    def halt(self, underlying: str | None = None, *, series: str | None = None) -> Request:
+        """Halt a class, or one series. Quotes are cancelled, and orders stay."""
+        return self._submit([encode(requests.HALT, series, underlying)], Pending())
+
+    def resume(self, underlying: str | None = None, *, series: str | None = None) -> Request:
+        """End a halt. The series reopen by the Opening Process."""
+        return self._submit([encode(requests.RESUME, series, underlying)], Pending())
+
+    def close_day(self) -> Request:
+        """Close every series now. Only good-till-cancelled orders stay."""
+        return self._submit([encode(requests.CLOSE_DAY)], Pending())
+
+    def start_day(
+        self,
+        day: date,
+        *,
+        opens: datetime | None = None,
+        closes: datetime | None = None,
+        underlyings_open: bool = False,
+    ) -> Request:
+        """Close the day that is running, delist what expired before `day`, and have every series await its opening.
+
+        With no hours it may open at once, and lasts until it is closed. A time with no zone is New York's. With
+        `underlyings_open`, no class waits for its `underlying_open`.
+        """
+        hours = [None if moment is None else to_time_ns(moment) for moment in (opens, closes)]
+        return self._submit([encode(requests.START_DAY, day.isoformat(), *hours, underlyings_open)], Pending())
 
     def open_routes(self, *, timeout: float | None = None) -> list[OpenRoute]:
         """The routes that no one has answered, oldest first."""

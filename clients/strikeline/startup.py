@@ -1,6 +1,6 @@
 """The operator's first steps on a cluster that is starting, for the commands and `strikeline.testing`. Internal."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from datetime import date, datetime
 from pathlib import Path
 
@@ -8,7 +8,7 @@ from strikeline.errors import InvalidRequest, Timeout
 from strikeline.operator import Operator
 from strikeline_protocol.new_york import NEW_YORK
 from strikeline_protocol.rejection import Rejection
-from strikeline_protocol.symbols import check_series, expiry_of
+from strikeline_protocol.symbols import check_series, expiry_of, root_of
 
 _ATTEMPT_S = 0.5
 _LISTING_TIMEOUT_S = 60.0
@@ -31,21 +31,23 @@ def wait_until_ready(operator: Operator, check_alive: Callable[[], object]) -> N
         check_alive()
 
 
-def set_date_for(operator: Operator, series: Iterable[str]) -> date | None:
-    """Give the exchange a date on which all the series trade. Returns that date if it is not today.
+def set_date_for(operator: Operator, series: list[str]) -> list[str]:
+    """Give the exchange a date on which the series trade, and return those that do.
 
-    An exchange that has a date keeps it, unless the series expire before it.
+    The date moves back for a root that is new. A series of a root that was listed before has expired in the course of
+    trading, and stays out.
     """
-    today = datetime.now(NEW_YORK).date()
-    written = operator.status()["date"]
-    current = None if written is None else date.fromisoformat(written)
     try:
-        symbols = list(series)
-        for symbol in symbols:
+        for symbol in series:
             check_series(symbol)
     except Rejection as rejection:
         raise InvalidRequest(rejection.text) from None
-    chosen = min([current or today, *map(expiry_of, symbols)])
+    written = operator.status()["date"]
+    current = None if written is None else date.fromisoformat(written)
+    known = {root for info in operator.classes() for root in info.roots}
+    expiries = {symbol: expiry_of(symbol) for symbol in series}
+    new = [expiry for symbol, expiry in expiries.items() if root_of(symbol) not in known]
+    chosen = min([current or datetime.now(NEW_YORK).date(), *new])
     if chosen != current:
         operator.set_date(chosen)
-    return None if chosen == today else chosen
+    return [symbol for symbol, expiry in expiries.items() if expiry >= chosen]

@@ -44,6 +44,7 @@ class OrderOptions(TypedDict, total=False):
     route: Routing
     atr_return: bool
     reject_if_away_better: bool
+    reenter: bool
 
 
 def encode(layout: Layout, *values: object, **named: object) -> Row:
@@ -104,6 +105,11 @@ class Trading(Generic[OrderT, RequestT]):
         starts = range(0, len(rows), _QUOTES_PER_MESSAGE)
         parts = [rows[start : start + _QUOTES_PER_MESSAGE] for start in starts]
         return self._submit([encode(requests.BULK_QUOTE, part, badge) for part in parts], Pending())
+
+    def sweep(self, series: str, side: Side, qty: int, price: Price, *, id: str | None = None) -> OrderT:
+        """As a market maker with a Valid Width Quote, add one-sided interest to the opening (Phlx 1017(b)(i))."""
+        message = encode(requests.SWEEP, series, next(self._ids) if id is None else id, side, qty, price)
+        return self._submit_order(message, OrderState(*message[1:6]))
 
     def pmm_fill(self, held: Referral, price: Price, qty: int | None = None) -> RequestT:
         """As the specialist, fill a customer's order that is held for you: all of it, or `qty` (ISE 803(c)(1))."""

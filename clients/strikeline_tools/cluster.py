@@ -2,6 +2,7 @@
 
 import signal
 import tempfile
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,6 +13,8 @@ from strikeline.operator import ClassOptions
 from strikeline.startup import log_in_once_replayed, set_date_for, wait_until_ready
 from strikeline_deploy.plan import ClusterError, Plan
 from strikeline_deploy.supervisor import Supervisor
+from strikeline_protocol.new_york import day_of
+from strikeline_protocol.symbols import expiry_of
 from strikeline_tools.chains.chain import Chain
 from strikeline_tools.terminal import say
 
@@ -23,7 +26,7 @@ class Listing(NamedTuple):
 
 
 def listing_of(chain: Chain) -> Listing:
-    options: ClassOptions = {"state": "open", "open_quoting": True, "settings": {"ticks": chain.ticks()}}
+    options: ClassOptions = {"open_quoting": True, "settings": {"ticks": chain.ticks()}}
     return Listing(chain.underlying, list(chain.markets), options)
 
 
@@ -63,9 +66,14 @@ def let_members_in(supervisor: Supervisor, operator: Operator) -> None:
 
 def list_classes(operator: Operator, listings: list[Listing]) -> None:
     """As one batch, so that a small listing is one journal record, and a crash leaves all of it or none."""
-    moved = set_date_for(operator, (symbol for listing in listings for symbol in listing.series))
-    if moved is not None:
-        say(f"The exchange's date is {moved}, not today, so that series which have expired still trade.")
+    wanted = {symbol for listing in listings for symbol in listing.series}
+    trading = set(set_date_for(operator, [symbol for listing in listings for symbol in listing.series]))
+    date = operator.status()["date"]
+    if trading != wanted:
+        say(f"Left out {len(wanted - trading):,} series that expired before the exchange's date, {date}.")
+        listings = [_only(listing, trading) for listing in listings]
+    if any(expiry_of(symbol) < day_of(time.time_ns()) for symbol in trading):
+        say(f"The exchange's date is {date}, not today, so that series which have expired still trade.")
     try:
         with operator.batch():
             requests = [operator.list_class(name, series, **options) for name, series, options in listings]
@@ -76,3 +84,11 @@ def list_classes(operator: Operator, listings: list[Listing]) -> None:
             request.wait()
         except RequestRejected as error:
             raise ClusterError(f"cannot list {listing.underlying}: {error}") from None
+
+
+def _only(listing: Listing, trading: set[str]) -> Listing:
+    closes = listing.options.get("previous_close", {})
+    expired = set(listing.series) - trading
+    options = listing.options.copy()
+    options["previous_close"] = {symbol: price for symbol, price in closes.items() if symbol not in expired}
+    return Listing(listing.underlying, [symbol for symbol in listing.series if symbol in trading], options)

@@ -9,13 +9,20 @@ import typer
 from strikeline.errors import StrikelineError
 from strikeline_deploy.plan import ClusterError
 from strikeline_protocol.text_files import UnreadableFile
-from strikeline_tools.commands import admin, away, demo, run, status, up
+from strikeline_tools.commands import admin, admin_day, away, demo, run, status, up
 from strikeline_tools.terminal import describe_build, say
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (up.up, status.status, run.run, demo.demo, away.away):
     app.command()(command)
-app.add_typer(admin.admin)
+
+admin_app = typer.Typer(name="admin", no_args_is_help=True, rich_markup_mode=None, help="Change a running cluster.")
+app.add_typer(admin_app)
+for admin_command in (
+    *(admin.add, admin.settings, admin.routes, admin.settle),
+    *(admin_day.halt, admin_day.resume, admin_day.underlying_open, admin_day.close, admin_day.start_day),
+):
+    admin_app.command()(admin_command)
 
 
 def _print_version(wanted: bool) -> None:

@@ -1,10 +1,12 @@
 """Writing for people and for programs."""
 
 import sys
+from typing import Any
 
 import orjson
 
 from strikeline_protocol.build import is_compiled
+from strikeline_protocol.new_york import format_time_of_day
 from strikeline_protocol.version import VERSION
 
 
@@ -26,3 +28,12 @@ def describe_build() -> str:
     if is_compiled():
         return f"strikeline {VERSION} (compiled)"
     return f"strikeline {VERSION} (interpreted: for full speed, install it where there is a C compiler)"
+
+
+def describe_day(status: dict[str, Any]) -> str:
+    if status["closed"]:
+        return f"{status['date']}, closed; `strikeline admin start-day` starts another"
+    if status["opens_ns"] is None or status["closes_ns"] is None:
+        return f"{status['date'] or 'no date'}, trading at any hour"
+    opens, closes = (format_time_of_day(status[name])[:5] for name in ("opens_ns", "closes_ns"))
+    return f"{status['date']}, trading from {opens} to {closes} in New York"

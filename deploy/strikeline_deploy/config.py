@@ -1,14 +1,16 @@
 """The cluster's TOML file."""
 
 import tomllib
+from datetime import date, time
 from decimal import Decimal
 from pathlib import Path
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, Strict, ValidationError
 
 from strikeline_deploy.plan import MAX_SHARDS, ClusterError
 from strikeline_protocol.codes import Rulebook, ShardBy
+from strikeline_protocol.new_york import OPENS
 from strikeline_protocol.text_files import read_text
 
 
@@ -37,6 +39,10 @@ class Config(_Table):
     shards: int | None = Field(default=None, ge=1, le=MAX_SHARDS)
     shard_by: ShardBy | None = None
     listen: str | None = None
+    hours: Literal["always", "real"] | None = None
+    holidays: list[date] = []
+    early_closes: dict[Annotated[date, Strict(False)], Annotated[time, Field(gt=OPENS)]] = {}
+    wait_for_underlyings: bool = False
     classes: list[ClassConfig] = []
 
 

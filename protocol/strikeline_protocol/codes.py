@@ -50,12 +50,13 @@ SEQUENCER: Final = 3
 ROLES: Final[tuple[str, ...]] = get_args(Role)
 OPERATOR_NAME: Final = "OPERATOR"
 
-Feed = Literal["bbo", "depth", "trades", "states", "exposures"]
+Feed = Literal["bbo", "depth", "trades", "states", "exposures", "imbalances"]
 BBO_FEED: Final = 0
 DEPTH_FEED: Final = 1
 TRADES_FEED: Final = 2
 STATES_FEED: Final = 3
 EXPOSURES_FEED: Final = 4
+IMBALANCES_FEED: Final = 5
 FEEDS: Final[tuple[str, ...]] = get_args(Feed)
 
 # Requests of members.
@@ -67,6 +68,7 @@ QUOTE: Final = 5
 BULK_QUOTE: Final = 6
 PMM_FILL: Final = 7
 PMM_RELEASE: Final = 8
+SWEEP: Final = 9
 
 # Requests of away markets.
 AWAY: Final = 30
@@ -78,6 +80,11 @@ SETTINGS: Final = 41
 CLOCK: Final = 42
 SET_DATE: Final = 43
 SETTLE_ROUTE: Final = 44
+UNDERLYING_OPEN: Final = 45
+HALT: Final = 46
+RESUME: Final = 47
+CLOSE_DAY: Final = 48
+START_DAY: Final = 49
 
 # From the sequencer, beside CLOCK.
 DISCONNECT: Final = 70
@@ -108,3 +115,4 @@ DEPTH: Final = 61
 TRADE: Final = 62
 STATE: Final = 63
 EXPOSURE: Final = 64
+IMBALANCE: Final = 65

@@ -300,6 +300,19 @@ class Exposure(FeedEvent):
     price: Decimal
 
 
+@dataclass(frozen=True, slots=True)
+class Imbalance(FeedEvent):
+    """An Imbalance Message of price discovery (Phlx 1017(k)). `side` is the side that has more."""
+
+    type = "imbalance"
+    code = codes.IMBALANCE
+
+    side: Side | None
+    matched: int
+    imbalance: int
+    price: Decimal | None
+
+
 REPORTS: tuple[type[Report], ...] = (
     Accepted,
     Rejected,
@@ -315,4 +328,4 @@ REPORTS: tuple[type[Report], ...] = (
     Alert,
     Execution,
 )
-FEED_EVENTS: tuple[type[FeedEvent], ...] = (Bbo, Depth, Trade, State, Exposure)
+FEED_EVENTS: tuple[type[FeedEvent], ...] = (Bbo, Depth, Trade, State, Exposure, Imbalance)

@@ -13,8 +13,6 @@ EVERY_SHARD: Final = "*"
 # For queries that any shard can answer, and for requests that name nothing listed.
 ANY_SHARD: Final = ""
 
-_EXCHANGE_WIDE: Final = (codes.CLASS, codes.SETTINGS, codes.CLOCK, codes.SET_DATE)
-
 
 class Keys:
     """Which partition each class and series is in."""
@@ -50,14 +48,16 @@ class Keys:
     def of_request(self, message: Row) -> str | None:
         """None if the request names nothing that is listed."""
         code: int = message[0]
-        if code in _EXCHANGE_WIDE:
+        layout = requests.BY_CODE[code]
+        if layout.role == codes.OPERATOR and (code == codes.CLASS or layout.value(message, "series") is None):
+            # It changes the directory, which every shard keeps.
             return EVERY_SHARD
         if code == codes.BULK_QUOTE:
             return self.of_series(message[1][0][0]) if message[1] else ANY_SHARD
         series = message[1] if len(message) > 1 else None
         if series is not None:
             return self.of_series(series)
-        underlying = requests.BY_CODE[code].value(message, "underlying")
+        underlying = layout.value(message, "underlying")
         return EVERY_SHARD if underlying is None else self.of_class(underlying)
 
     def covers(self, message: Row) -> bool:

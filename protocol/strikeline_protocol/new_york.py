@@ -5,6 +5,8 @@ from typing import Final
 from zoneinfo import ZoneInfo
 
 NEW_YORK = ZoneInfo("America/New_York")
+OPENS = time(9, 30)
+CLOSES = time(16)
 NS_PER_MS: Final = 1_000_000
 NS_PER_S: Final = 1_000_000_000
 
@@ -21,3 +23,18 @@ def format_time_of_day(time_ns: int) -> str:
     seconds, fraction = divmod(time_ns, NS_PER_S)
     digits = f"{fraction:09d}"
     return f"{datetime.fromtimestamp(seconds, NEW_YORK):%H:%M:%S}.{digits[:3]}{digits[3:].rstrip('0')}"
+
+
+def day_of(time_ns: int) -> date:
+    return datetime.fromtimestamp(time_ns // NS_PER_S, NEW_YORK).date()
+
+
+def hours_of(day: date, closes: time = CLOSES) -> tuple[int, int]:
+    """When a day opens and closes."""
+    return to_time_ns(datetime.combine(day, OPENS)), to_time_ns(datetime.combine(day, closes))
+
+
+def to_time_ns(moment: datetime) -> int:
+    """A moment with no zone is New York's."""
+    aware = moment if moment.tzinfo else moment.replace(tzinfo=NEW_YORK)
+    return int(aware.replace(microsecond=0).timestamp()) * NS_PER_S + aware.microsecond * 1_000

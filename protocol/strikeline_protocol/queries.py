@@ -43,6 +43,7 @@ class SeriesInfo:
     state: SeriesState
     ticks: str
     previous_close: Decimal | None
+    why_not_open: str | None
 
     def tick_at(self, price: str | Decimal | int | float) -> Decimal:
         """The minimum increment at a price."""

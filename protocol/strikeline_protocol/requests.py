@@ -46,6 +46,7 @@ _QTY: Final = Field("qty", WHOLE)
 _CAPACITY: Final = Field("capacity", CHOICE, choices=get_args(codes.Capacity))
 _BADGE: Final = Field("badge", TEXT, "")
 _UNDERLYING: Final = Field("underlying", NAME)
+_SCOPE: Final = (Field("series", NAME, None), Field("underlying", NAME, None))
 _TWO_SIDES: Final = (
     Field("bid", PRICE, None),
     Field("bid_qty", WHOLE),
@@ -71,6 +72,7 @@ ORDER: Final = _request(
     Field("route", CHOICE, codes.DNR, get_args(codes.Routing)),
     Field("atr_return", FLAG, False),
     Field("reject_if_away_better", FLAG, False),
+    Field("reenter", FLAG, False),
 )
 CANCEL: Final = _request(codes.MEMBER, "cancel", codes.CANCEL, _SERIES, _ID, about="id")
 REPLACE: Final = _request(
@@ -84,9 +86,7 @@ REPLACE: Final = _request(
     Field("price", PRICE, None),
     about="id",
 )
-MASS_CANCEL: Final = _request(
-    codes.MEMBER, "mass_cancel", codes.MASS_CANCEL, Field("series", NAME, None), Field("underlying", NAME, None)
-)
+MASS_CANCEL: Final = _request(codes.MEMBER, "mass_cancel", codes.MASS_CANCEL, *_SCOPE)
 QUOTE: Final = _request(codes.MEMBER, "quote", codes.QUOTE, _SERIES, *_TWO_SIDES, _BADGE)
 # An order that ends at its capacity, as most do, has the default for every other field.
 PLAIN_ORDER_LENGTH: Final = 7
@@ -97,6 +97,7 @@ BULK_QUOTE: Final = _request(
 _HELD_ORDER: Final = (_SERIES, _ID, Field("owner", NAME), Field("order", NAME), _QTY)
 PMM_FILL: Final = _request(codes.MEMBER, "pmm_fill", codes.PMM_FILL, *_HELD_ORDER, Field("price", PRICE), about="order")
 PMM_RELEASE: Final = _request(codes.MEMBER, "pmm_release", codes.PMM_RELEASE, *_HELD_ORDER, about="order")
+SWEEP: Final = _request(codes.MEMBER, "sweep", codes.SWEEP, _SERIES, _ID, _SIDE, _QTY, Field("price", PRICE))
 
 AWAY: Final = _request(codes.AWAY_MARKET, "away", codes.AWAY, _SERIES, *_TWO_SIDES, Field("firm", FLAG, True))
 ROUTE_REPORT: Final = _request(
@@ -147,4 +148,17 @@ SETTLE_ROUTE: Final = _request(
     Field("route_id", NAME),
     _QTY,
     Field("price", PRICE, None),
+)
+UNDERLYING_OPEN: Final = _request(codes.OPERATOR, "underlying_open", codes.UNDERLYING_OPEN, _UNDERLYING)
+HALT: Final = _request(codes.OPERATOR, "halt", codes.HALT, *_SCOPE)
+RESUME: Final = _request(codes.OPERATOR, "resume", codes.RESUME, *_SCOPE)
+CLOSE_DAY: Final = _request(codes.OPERATOR, "close_day", codes.CLOSE_DAY)
+START_DAY: Final = _request(
+    codes.OPERATOR,
+    "start_day",
+    codes.START_DAY,
+    Field("date", NAME),
+    Field("opens_ns", WHOLE, None),
+    Field("closes_ns", WHOLE, None),
+    Field("underlyings_open", FLAG, False),
 )

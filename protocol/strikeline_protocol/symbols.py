@@ -34,8 +34,12 @@ def series_symbol(root: str, expiry: date, call: bool, strike: int) -> str:
     return f"{root}{expiry.strftime('%y%m%d')}{'C' if call else 'P'}{strike // _UNITS_PER_STRIKE_DIGIT:08d}"
 
 
+def is_series(name: str) -> bool:
+    return _SERIES.fullmatch(name) is not None
+
+
 def check_series(series: str) -> None:
-    if _SERIES.fullmatch(series) is None:
+    if not is_series(series):
         raise Rejection("bad_symbol", f"{quoted(series)} is not an OCC symbol, such as XYZ270115C00050000")
     try:
         expiry_of(series)

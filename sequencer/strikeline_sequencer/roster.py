@@ -41,11 +41,12 @@ class Roster:
             {"role": "shard", "pid": vitals[0], "shard": index, "series": vitals[1], "trades": vitals[2]}
             for index, vitals in sorted(self._vitals.items())
         ]
+        today = next((vitals[3] for vitals in self._vitals.values()), (None, None, None, False))
         router = [{"role": "router", "pid": self.router_pid}] if self.router_pid else []
         return {
             "series": sum(shard["series"] for shard in shards),
             "trades": sum(shard["trades"] for shard in shards),
-            "date": next((vitals[3] for vitals in self._vitals.values()), None),
+            **dict(zip(("date", "opens_ns", "closes_ns", "closed"), today, strict=True)),
             "processes": [{"role": "sequencer", "pid": self._pid}, *router, *shards],
             "feeds": self._feed_addresses,
             "version": VERSION,

@@ -15,6 +15,7 @@ from strikeline_protocol.packing import Row, pack, unpack
 from strikeline_shard.engine.answers import answer
 from strikeline_shard.engine.engine import Engine
 from strikeline_shard.engine.stamp import read_stamp
+from strikeline_shard.engine.timers import NEVER
 from strikeline_shard.publisher import Publisher
 
 MAX_RETAINED_BYTES: Final = 64 * 1024 * 1024
@@ -104,14 +105,10 @@ class Shard:
         out, market = self.engine.out, self.engine.market
         reports = [(recipient, pack(blocks)) for recipient, blocks in out.blocks.items()]
         held = [(sequence, recipient, pack([block])) for sequence, recipient, block in out.held]
-        date = market.directory.date
-        vitals = (
-            self._pid,
-            market.series_count,
-            out.trade_count,
-            None if date is None else date.isoformat(),
-            self.engine.next_deadline_ns(),
-        )
+        day = market.directory.day
+        hours = (day.opens_ns or None, None if day.closes_ns == NEVER else day.closes_ns)
+        today = (None if day.date is None else day.date.isoformat(), *hours, day.closed_by_operator)
+        vitals = (self._pid, market.series_count, out.trade_count, today, self.engine.next_deadline_ns())
         return pack((spans.DONE, self.index, after, self._applied, first, reports, held, vitals))
 
     def _resend(self, reported: int) -> None:

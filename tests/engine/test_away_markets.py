@@ -215,3 +215,46 @@ class TestAnswers:
         assert routed.answer("CBOE", "b", 0) == ["cancelled c 7 replaced"]
         routed.answer("MIAX", "b", 0)
         assert routed.bbo() == "8@1.05 x -"
+
+    def test_a_late_fill_comes_off_size_that_has_been_routed_again(self, desk):
+        desk.buy("b", 10, "1.05", route="srch")
+        desk.clock("10:00:00.200")
+        route = desk.latest("route")
+        desk.away("MIAX", 0, None, "1.05", 10)
+        desk.send("settle_route", series=route["series"], route_id=route["route_id"], qty=0)
+        assert desk.clock("10:00:00.400") == ["route b 10@1.05 to MIAX"]
+        desk.answer("CBOE", "b", 10)
+        assert desk.answer("MIAX", "b", 0) == ["cancelled b 10 late_fill"]
+
+    def test_an_answer_by_order_goes_to_the_order_that_has_that_id_now(self, desk):
+        desk.buy("b", 4, "1.05", route="find")
+        desk.clock("10:00:00.200")
+        desk.replace("b", "old", 4, "1.04")
+        desk.buy("b", 5, "1.05", route="find")
+        desk.clock("10:00:00.400")
+        assert desk.answer("CBOE", "b", 5) == ["away_fill b 5@1.05 from CBOE"]
+
+    def test_a_replace_while_all_is_out_may_route_again(self, desk):
+        desk.away("MIAX", 0, None, "1.08", 10)
+        desk.buy("b", 10, "1.05", route="find")
+        desk.clock("10:00:00.200")
+        desk.replace("b", "c", 10, "1.08")
+        assert desk.answer("CBOE", "b", 0) == ["exposure buy 10 1.08"]
+
+
+def test_a_srch_order_starts_a_whole_new_timer_each_time_that_it_is_locked(desk):
+    desk.buy("b", 5, "1.04", route="srch")
+    desk.away("CBOE", 0, None, "1.04", 5)
+    desk.away("CBOE", 0, None, "1.10", 5, at="10:00:00.050")
+    assert desk.away("CBOE", 0, None, "1.04", 5, at="10:00:00.190") == ["exposure buy 5 1.04"]
+    assert desk.clock("10:00:00.389") == []
+    assert desk.clock("10:00:00.390") == ["route b 5@1.04 to CBOE"]
+
+
+def test_an_away_price_that_is_off_our_tick_never_shows_here():
+    desk = Desk(["quote_exhaust"], ticks="standard")
+    assert desk.away("CBOE", 0, None, "1.0523", 10) == ["rejected CBOE tick"]
+    desk.away("CBOE", 0, None, "1.07", 10)
+    desk.quote("MM1", 10, "1.10", "1.50", 10)
+    assert desk.sell("s", 20, "1.00") == ["MM1 buys 10@1.07 from s"]
+    assert desk.bbo() == "- x 10@1.10"

@@ -63,7 +63,8 @@ class TestPriceLevel:
 
     def test_a_fill_must_improve_our_offer_and_match_the_nbbo(self, held):
         assert self.pmm(held, "pmm_fill", qty=1, price="1.05") == ["rejected p pmm_price"]
-        held.away("CBOE", 0, None, "1.03", 1)
+        held.away("CBOE", 1, "1.02", "1.03", 1)
+        assert self.pmm(held, "pmm_fill", qty=1, price="1.01") == ["rejected p pmm_price"]
         assert self.pmm(held, "pmm_fill", qty=1, price="1.04") == ["rejected p pmm_price"]
         assert self.pmm(held, "pmm_fill", qty=6, price="1.03") == ["rejected p bad_qty"]
         assert self.pmm(held, "pmm_fill", "MM1", qty=1, price="1.03") == ["rejected p not_market_maker"]

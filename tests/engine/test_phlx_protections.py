@@ -111,6 +111,18 @@ class TestAcceptableTradeRange:
         assert desk.clock("10:00:00.200") == ["route b 1@1.02 to CBOE"]
         assert desk.clock("10:00:00.450") == ["route b 1@1.07 to MIAX", "b buys 1@1.08 from s2"]
 
+    def test_size_that_is_out_when_the_order_is_returned_does_not_come_back(self, desk):
+        desk.away("CBOE", 0, None, "1.02", 2)
+        desk.buy("b", 5, "1.50", route="find", atr_return=True)
+        assert desk.clock("10:00:00.200") == ["route b 2@1.02 to CBOE", "cancelled b 2 atr"]
+        assert desk.answer("CBOE", "b", 0) == ["cancelled b 2 atr"]
+
+    def test_turning_it_off_frees_an_order_that_is_held(self, desk):
+        desk.away("CBOE", 0, None, "1.02", 2)
+        desk.buy("b", 2, "1.50", atr_return=True)
+        desk.send("settings", underlying="XYZ", protections=[])
+        assert desk.away("CBOE", 0, None, "1.60", 2) == ["b buys 1@1.08 from s2"]
+
 
 class TestQuoteExhaust:
     @pytest.fixture
@@ -148,3 +160,10 @@ class TestQuoteExhaust:
         desk.buy("b", 8, "1.20", route="find")
         assert desk.bbo() == "3@1.09 x 5@1.12*"
         assert desk.clock("10:00:00.250") == ["route b 2@1.10 to CBOE", "b buys 1@1.12 from MM2"]
+
+    def test_a_paused_order_that_steps_forward_again_trades_with_what_it_meets(self, desk):
+        desk.away("CBOE", 0, None, "1.10", 2)
+        desk.buy("b", 8, "1.20")
+        desk.away("CBOE", 0, None, "1.09", 2)
+        desk.sell("s", 1, "1.10")
+        assert desk.away("CBOE", 0, None, "1.30", 2) == ["b buys 1@1.10 from s"]

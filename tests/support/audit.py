@@ -33,7 +33,7 @@ class Audit:
         self.after(line)
 
     def on_accepted(self, event, line):
-        if line["type"] == "order":
+        if line["type"] in ("order", "sweep"):
             self.orders[line["id"]] = {**line, "filled": 0, "cancelled": 0}
 
     def on_replaced(self, event, line):

@@ -102,3 +102,37 @@ class AwayAudit(Audit):
             line = {"type": "route_report", "market": route["market"], "member": route["member"], "id": route["id"]}
             self.hear(line | {"qty": 0, "series": route["series"]})
         assert not self.routes
+
+
+class OpeningAudit(AwayAudit):
+    """In an opening neither side is incoming, and a route may be priced beyond the quote that it is for."""
+
+    def __init__(self):
+        super().__init__()
+        self.states = {}
+        self._tier = None
+
+    def on_state(self, event, line):
+        self.states[event["series"]] = event["state"]
+
+    def on_trade(self, event, line):
+        super().on_trade(event, line)
+        self._tier = event["tier"]
+        assert (self.states[event["series"]] == "open") == (event["tier"] != "opening")
+
+    def on_fill(self, event, line):
+        if self._tier == "opening":
+            self._last_trade = None
+            away = self.abbo(event["series"], OTHER[event["side"]])
+            assert away is None or not through(event["side"], event["price"], away), (
+                "it routes before it trades through"
+            )
+        super().on_fill(event, line)
+
+    def check_route_price(self, event, quoted):
+        if self.states[event["series"]] == "open":
+            super().check_route_price(event, quoted)
+        else:
+            self.seen["opening_route"] += 1
+            assert self.orders[event["id"]]["capacity"] == "customer"
+            assert not through(event["side"], quoted, event["price"])

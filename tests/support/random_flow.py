@@ -148,3 +148,53 @@ class AwayFlow(RandomFlow):
         held = self.chance.choice(self.orders[-6:] or [("F1", "none")])
         line = {"member": "SPEC", "id": "pmm", "owner": held[0], "order": held[1], "qty": self.chance.randint(1, 3)}
         return self.chance.choice([line | {"type": "pmm_release"}, line | {"type": "pmm_fill", "price": self.price()}])
+
+
+class DayFlow(AwayFlow):
+    """With openings, halts and closes."""
+
+    def __init__(self, seed, classes=CLASSES):
+        super().__init__(seed, classes)
+        self.day = 1
+        self.makers |= {self.sweep: 3, self.halt: 0.7, self.resume: 4, self.next_day: 0.1}
+
+    def listing(self, underlying, shard_by):
+        line = super().listing(underlying, shard_by)
+        line["settings"] |= {"oqr_width": "0.02", "valid_width": "0.06", "quality_width": "0.04"}
+        return line | {"state": "pre_open"}
+
+    def morning(self, count):
+        """Interest gathers, the specialist quotes, and the clock runs past the longest price discovery."""
+        self.makers = {self.order: 6, self.quote: 1, self.away: 1, self.sweep: 1}
+        yield from self.lines(count)
+        for series in self.series:
+            sides = {"bid": "1.00", "bid_qty": 10, "ask": "1.04", "ask_qty": 10}
+            yield {"type": "quote", "member": "SPEC", "badge": "OPENS", "series": series, **sides}
+        yield from ({"type": "underlying_open", "underlying": underlying} for underlying in self.classes)
+        yield {"type": "clock", "at": "10:00:00.900"}
+
+    def order(self):
+        return self.sometimes(super().order(), reenter=(0.3, True), capacity=(0.3, "customer"))
+
+    def sweep(self):
+        member = self.chance.choice(MEMBERS[:3])
+        line = {"type": "sweep", "member": member, "id": self.new_id(member), "series": self.chance.choice(self.series)}
+        return line | {"side": self.chance.choice(["buy", "sell"]), "qty": self.qty(), "price": self.price()}
+
+    def scope(self):
+        scopes = [{"underlying": self.chance.choice(list(self.classes))}, {"series": self.chance.choice(self.series)}]
+        return self.chance.choice(scopes)
+
+    def halt(self):
+        return {"type": "halt", **self.scope()}
+
+    def resume(self):
+        return {"type": "resume", **self.scope()}
+
+    def next_day(self):
+        self.day += 1
+        return {
+            "type": "clock",
+            "date": f"2026-{1 + self.day // 28:02d}-{1 + self.day % 28:02d}",
+            "at": self.time_of_day(),
+        }

@@ -53,3 +53,36 @@ def test_simulated_away_markets_quote_and_fill(tmp_path):
         finally:
             away.terminate()
         assert sum(market["filled"] for market in json.load(away.stdout)["markets"].values()) == 5
+
+
+def test_an_operator_halts_closes_and_opens_at_any_hour_and_status_says_why(tmp_path):
+    def why():
+        return strikeline("status", "--data-dir", tmp_path, "--series", CALL).stdout.splitlines()[-1]
+
+    with Up(tmp_path) as up, Client(tmp_path, "MM1") as first, Client(tmp_path, "MM2") as second:
+        assert why() == f"{CALL} is open"
+        admin(up, "halt", CALL)
+        assert "it is halted" in why()
+        admin(up, "resume", "XYZ")
+        assert "no market maker has a Valid Width Quote" in why()
+        admin(up, "close")
+        assert "the day has closed" in why()
+        admin(up, "start-day", "--date", "2027-01-14")
+        for maker in (first, second):
+            maker.quote(CALL, "1.00", 1, "1.10", 1)
+        assert "the underlying XYZ has not opened" in why()
+        admin(up, "underlying-open")
+        assert wait_until(lambda: why() == f"{CALL} is open")
+        assert "2027-01-15" in admin(up, "start-day").stdout
+        assert "2027-01-19" in admin(up, "start-day").stdout
+        assert up.status()["series"] == 792 * 2 // 3
+
+
+def test_on_real_hours_nothing_trades_before_it_has_opened(tmp_path):
+    config = tmp_path / "cluster.toml"
+    config.write_text('hours = "real"\nholidays = [2027-03-01]\nearly_closes = { 2027-03-02 = 13:00:00 }\n')
+    with Up(tmp_path / "data", config) as up, Client(up.data_dir, "A") as client:
+        assert up.first_status["closes_ns"] > up.first_status["opens_ns"]
+        assert client.series_info(CALL).state in ("pre_open", "closed")
+    with Up(tmp_path / "data") as up:
+        assert up.first_status["closes_ns"] is None

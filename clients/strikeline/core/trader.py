@@ -30,6 +30,8 @@ class Trader:
         self.session = Session(member, role, session_name, drop_copy, self._take_blocks)
         self.inbox = Inbox()
         self._drop_copy = drop_copy
+        # For the operator of a cluster on a simulated clock: the time that its frames move the clock to.
+        self.script_time_ns = 0
         self.keys = Keys()
         self.unanswered = 0
         self._queued: list[Outgoing] = []
@@ -98,7 +100,10 @@ class Trader:
     def _send(self, requests: list[Outgoing]) -> None:
         sections, numbered = group(requests)
         number = self.session.last_frame + 1
-        frame = pack((frames.REQUESTS, number, sections))
+        if self.script_time_ns:
+            frame = pack((frames.SCRIPTED, number, sections, self.session.member, codes.OPERATOR, self.script_time_ns))
+        else:
+            frame = pack((frames.REQUESTS, number, sections))
         if len(frame) <= MAX_FRAME_BYTES:
             self._sent[number] = SentFrame(numbered)
             self.session.send_frame(frame)

@@ -4,6 +4,7 @@ import os
 import tempfile
 from collections.abc import Iterable
 from contextlib import ExitStack
+from datetime import datetime
 from pathlib import Path
 from typing import Self, Unpack
 
@@ -14,6 +15,7 @@ from strikeline.connection import DEFAULT_TIMEOUT_S
 from strikeline.errors import StrikelineError
 from strikeline.operator import ClassOptions, Operator
 from strikeline.startup import log_in_once_replayed, set_date_for, wait_until_ready
+from strikeline.testing.clock import Moment, SimulatedClock
 from strikeline.testing.supervisor_process import SupervisorProcess
 from strikeline_protocol.addresses import gateway_address
 from strikeline_protocol.codes import Capacity
@@ -24,6 +26,7 @@ class Exchange:
     """Lists `series`, one class for each root, open for trading, with any member free to quote.
 
     `options` go to every class, as in `Operator.list_class`. Without `data_dir` it uses a temporary directory.
+    With `clock`, a date and time in New York, time stands still until `move_clock`.
     """
 
     def __init__(
@@ -32,10 +35,13 @@ class Exchange:
         *,
         shards: int = 1,
         data_dir: str | os.PathLike[str] | None = None,
+        clock: datetime | str | None = None,
         **options: Unpack[ClassOptions],
     ) -> None:
         self._series = [series] if isinstance(series, str) else list(series)
         self._shards = shards
+        self._clock_start = clock
+        self._clock: SimulatedClock | None = None
         self._given_dir = data_dir
         self._options: ClassOptions = {"state": "open", "open_quoting": "market_makers" not in options, **options}
         self._resources = ExitStack()
@@ -66,9 +72,15 @@ class Exchange:
         with ExitStack() as resources:
             folder = self._given_dir or resources.enter_context(tempfile.TemporaryDirectory(prefix="strikeline-"))
             data_dir = Path(folder).resolve()
-            supervisor = resources.enter_context(SupervisorProcess(data_dir, self._shards))
+            supervisor = resources.enter_context(
+                SupervisorProcess(data_dir, self._shards, self._clock_start is not None)
+            )
             operator = resources.enter_context(log_in_once_replayed(data_dir, supervisor.check_alive))
-            self._list_series(operator)
+            if self._clock_start is None:
+                series = set_date_for(operator, self._series)
+            else:
+                self._clock, series = SimulatedClock(operator, self._clock_start), self._series
+            self._list_series(operator, series)
             supervisor.release()
             wait_until_ready(operator, supervisor.check_alive)
             operator.timeout = DEFAULT_TIMEOUT_S
@@ -79,6 +91,12 @@ class Exchange:
         """Close the clients from `connect`, and stop every process."""
         self._running = None
         self._resources.close()
+
+    def move_clock(self, to: Moment) -> None:
+        """To a time of day, a later date and time, or on by a `timedelta`. Returns once every timer due has fired."""
+        if self._clock is None:
+            raise StrikelineError("this Exchange is on the real clock; give it one, as in clock='2027-01-14 09:00'")
+        self._clock.move(to)
 
     def connect(self, member: str, *, capacity: Capacity = "customer", timeout: float = DEFAULT_TIMEOUT_S) -> Client:
         return self._resources.enter_context(Client(self.address, member, capacity=capacity, timeout=timeout))
@@ -97,13 +115,12 @@ class Exchange:
             raise StrikelineError("this Exchange is not running; use it in a `with` block, or call start()")
         return self._running
 
-    def _list_series(self, operator: Operator) -> None:
-        set_date_for(operator, self._series)
+    def _list_series(self, operator: Operator, series: list[str]) -> None:
         by_root: dict[str, list[str]] = {}
-        for symbol in self._series:
+        for symbol in series:
             by_root.setdefault(root_of(symbol), []).append(symbol)
         closes = self._options.get("previous_close", {})
         for root, symbols in by_root.items():
-            options = self._options.copy()
-            options["previous_close"] = {symbol: price for symbol, price in closes.items() if root_of(symbol) == root}
+            options, listed = self._options.copy(), set(symbols)
+            options["previous_close"] = {symbol: price for symbol, price in closes.items() if symbol in listed}
             operator.list_class(root, symbols, **options)

@@ -17,8 +17,11 @@ class Market(NamedTuple):
 class Chain:
     underlying: str
     markets: dict[str, Market]
+    known_ticks: str | None = None
 
     def ticks(self) -> str:
         """The default table, unless the chain's own prices show that the class trades in pennies throughout."""
+        if self.known_ticks is not None:
+            return self.known_ticks
         prices = (price for market in self.markets.values() for price in market)
         return "penny" if all(map(TICKS["penny"].allows, prices)) else "penny_all"

@@ -9,15 +9,12 @@ from typing import Annotated, Any, cast
 import typer
 
 from strikeline import Operator, RequestRejected, StrikelineError
-from strikeline.lookups import not_listed
 from strikeline.operator import ClassOptions
 from strikeline_protocol.new_york import format_time_of_day
 from strikeline_tools.chains.cboe import read_cboe_chain
 from strikeline_tools.cluster import Listing, list_classes, listing_of
 from strikeline_tools.options import AsJson, ChainFile, Connect, DataDir, cluster_address
 from strikeline_tools.terminal import plain, print_json
-
-admin = typer.Typer(name="admin", no_args_is_help=True, rich_markup_mode=None, help="Change a running cluster.")
 
 Underlying = Annotated[str, typer.Argument(metavar="UNDERLYING")]
 Changes = Annotated[list[str] | None, typer.Argument(metavar="[NAME=VALUE]...")]
@@ -30,7 +27,6 @@ def operator_of(data_dir: Path | None, connect: str | None) -> Operator:
     return Operator(cluster_address(data_dir, connect), timeout=_TIMEOUT_S)
 
 
-@admin.command()
 def add(
     underlying: Underlying,
     series: Annotated[list[str] | None, typer.Argument(metavar="[SERIES]...")] = None,
@@ -41,7 +37,7 @@ def add(
     protections: Protections = None,
     setting: Annotated[list[str] | None, typer.Option(metavar="NAME=VALUE", help="May be repeated.")] = None,
     shard_by: Annotated[str | None, typer.Option(metavar="underlying|series")] = None,
-    state: Annotated[str, typer.Option(metavar="open|pre_open", help="Of the new series.")] = "open",
+    state: Annotated[str | None, typer.Option(metavar="open|pre_open", help="Of the new series.")] = None,
     data_dir: DataDir = None,
     connect: Connect = None,
 ) -> None:
@@ -55,6 +51,7 @@ def add(
     options: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
     options["settings"] = _settings(setting)
     with operator_of(data_dir, connect) as operator:
+        options.setdefault("state", "open" if operator.status()["opens_ns"] is None else "pre_open")
         if market_maker:
             options["open_quoting"] = False
         if underlying not in (info.underlying for info in operator.classes()):
@@ -64,7 +61,6 @@ def add(
         print(f"{underlying} has {len(operator.series(underlying)):,} series.")
 
 
-@admin.command()
 def settings(
     underlying: Underlying,
     changes: Changes = None,
@@ -87,7 +83,7 @@ def settings(
             )
         info = next((info for info in operator.classes() if info.underlying == underlying), None)
     if info is None:
-        raise not_listed(underlying)
+        raise StrikelineError(f"no class is listed for {underlying!r}; `strikeline admin add` lists one")
     if as_json:
         print_json(asdict(info))
         return
@@ -96,7 +92,6 @@ def settings(
         print(plain(f"{name:<21}{value if isinstance(value, str) else json.dumps(value)}"))
 
 
-@admin.command()
 def routes(data_dir: DataDir = None, connect: Connect = None, as_json: AsJson = False) -> None:
     """Show the routes that no away market has answered.
 
@@ -114,7 +109,6 @@ def routes(data_dir: DataDir = None, connect: Connect = None, as_json: AsJson = 
         print("No route is open.")
 
 
-@admin.command()
 def settle(
     route_id: Annotated[str, typer.Argument(metavar="ROUTE")],
     filled: Annotated[int, typer.Option(metavar="QTY", help="How much the market filled; may be 0.")],
@@ -145,6 +139,8 @@ def _settings(pairs: list[str] | None) -> dict[str, Any]:
         name, equals, value = pair.partition("=")
         if not equals:
             raise StrikelineError(f"{pair!r} is not NAME=VALUE")
+        if name in ("protections", "rulebook"):
+            raise StrikelineError(f"{name} is not a setting; `strikeline admin add` takes --{name}")
         try:
             changes[name] = json.loads(value, parse_float=Decimal)
         except (ValueError, ArithmeticError, RecursionError):

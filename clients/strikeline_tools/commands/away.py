@@ -37,7 +37,7 @@ def away(
     seconds: Annotated[float | None, typer.Option(metavar="S", min=0, help="Stop after this long.")] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Play several away markets against a running cluster, until Ctrl-C. They quote every series and answer routes.
+    """Play several away markets against a running cluster, until Ctrl-C. They quote what is listed, and answer routes.
 
     Example: strikeline away --market CBOE --market MIAX --fill-rate 0.5
     """
@@ -53,6 +53,8 @@ def away(
         for venue in venues:
             own_chance = random.Random(f"{seed} {venue.member}")
             players.append(SimulatedAwayMarket(venue, markets, own_chance, delay_ms / 1_000, fill_rate))
+            players[-1].answer_open_routes()
+            resources.callback(players[-1].answer_open_routes)
             players[-1].quote(markets.series)
             venue.drain()
         say(f"{', '.join(names)} are quoting {len(markets.series):,} series. Ctrl-C stops them.")
@@ -68,12 +70,13 @@ def away(
 def _seeded(listed: list[SeriesInfo], known: list[Chain], chance: random.Random) -> list[Chain]:
     """A series' prices come from the chain, or else from its previous close, or else from the seed."""
     prices = {series: market for chain in known for series, market in chain.markets.items()}
+    ticks = {info.underlying: info.ticks for info in listed}
     by_class: dict[str, dict[str, Market]] = defaultdict(dict)
     for info in listed:
         middle = parse_price(info.previous_close) if info.previous_close else chance.randint(20, 280) * PENNY
         made_up = Market(max(middle - 5 * PENNY, 0), middle + 5 * PENNY)
         by_class[info.underlying][info.series] = prices.get(info.series, made_up)
-    return [Chain(underlying, markets) for underlying, markets in by_class.items()]
+    return [Chain(underlying, markets, ticks[underlying]) for underlying, markets in by_class.items()]
 
 
 def _play(players: list[SimulatedAwayMarket], markets: FairMarkets, rate: float, seconds: float | None) -> None:

@@ -6,7 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
-from strikeline import Operator
+from strikeline import Feed, Operator, State
+from strikeline_protocol.prices import DOLLAR, format_price
 from strikeline_tools.chains.cboe import read_cboe_chain
 from strikeline_tools.chains.chain import Chain
 from strikeline_tools.chains.generated import generated_chains
@@ -16,6 +17,8 @@ from strikeline_tools.simulation.crowd import SPECIALIST, Crowd
 from strikeline_tools.terminal import describe_build, print_json, say
 
 _SHARDS = 2
+_WIDTH_MARGIN = DOLLAR // 2
+_OPENING_PATIENCE_S = 5
 
 
 def demo(
@@ -50,10 +53,29 @@ def demo(
 
 def _list(operator: Operator, chains: list[Chain]) -> None:
     listings = [listing_of(chain) for chain in chains]
-    for listing in listings:
-        listing.options["specialist"] = SPECIALIST
+    for listing, chain in zip(listings, chains, strict=True):
+        listing.options.update({"specialist": SPECIALIST, "state": "pre_open"})
+        # A real chain's markets can be far wider than the default table takes for a valid quote.
+        widest = max(market.ask - market.bid for market in chain.markets.values()) + _WIDTH_MARGIN
+        listing.options["settings"] = {**listing.options["settings"], "valid_width": format_price(widest)}
     list_classes(operator, listings)
     say(f"Listed {operator.status()['series']:,} series of {', '.join(chain.underlying for chain in chains)}.")
+
+
+def _open(operator: Operator, crowd: Crowd, feed: Feed) -> int:
+    """Returns how many series opened."""
+    crowd.prepare_for_the_opening()
+    waiting = {info.series for info in operator.series()}
+    listed, trades = len(waiting), operator.status()["trades"]
+    for info in operator.classes():
+        operator.underlying_open(info.underlying)
+    for event in feed.events(timeout=_OPENING_PATIENCE_S):
+        if isinstance(event, State) and event.state == "open":
+            waiting.discard(event.series)
+        if not waiting:
+            break
+    say(f"The opening: {listed - len(waiting):,} series opened, with {operator.status()['trades'] - trades:,} trades.")
+    return listed - len(waiting)
 
 
 def _trade(operator: Operator, crowd: Crowd, seconds: float, as_json: bool) -> dict[str, Any]:
@@ -62,8 +84,8 @@ def _trade(operator: Operator, crowd: Crowd, seconds: float, as_json: bool) -> d
     from strikeline_tools.simulation.tape import Tape
 
     tape = Tape(Console(stderr=as_json))
-    feed = operator.feed(feeds=["trades"])
-    crowd.quote_everything()
+    feed = operator.feed(feeds=["trades", "states"])
+    opened = _open(operator, crowd, feed)
     started = time.monotonic()
     with tape.live:
         while time.monotonic() - started < seconds and not crowd.unanswered():
@@ -75,6 +97,7 @@ def _trade(operator: Operator, crowd: Crowd, seconds: float, as_json: bool) -> d
     return {
         "series": status["series"],
         "trades": status["trades"],
+        "opened": opened,
         "requests": crowd.counts["requests"],
         "rejected": crowd.counts["rejected"],
         "routes": crowd.counts["route"],

@@ -1,7 +1,7 @@
 """`strikeline status`."""
 
 from contextlib import closing
-from typing import Any
+from typing import Annotated, Any
 
 import typer
 
@@ -9,18 +9,27 @@ from strikeline import lookups
 from strikeline.stations import Station
 from strikeline.waiting import BlockingWaiter
 from strikeline_tools.options import AsJson, Connect, DataDir, cluster_address
-from strikeline_tools.terminal import print_json, say
+from strikeline_tools.terminal import describe_day, print_json, say
 
 _TIMEOUT_S = 3.0
 
 
-def status(data_dir: DataDir = None, connect: Connect = None, as_json: AsJson = False) -> None:
+def status(
+    data_dir: DataDir = None,
+    connect: Connect = None,
+    series: Annotated[str | None, typer.Option(metavar="S", help="Also say why this series is not open.")] = None,
+    as_json: AsJson = False,
+) -> None:
     """Show a cluster's processes and counts. Exits non-zero until it is ready to trade.
 
     Example: strikeline status --json
     """
     with closing(Station(cluster_address(data_dir, connect))) as station:
-        found = BlockingWaiter(station, _TIMEOUT_S).run(lookups.status(station))
+        waiter = BlockingWaiter(station, _TIMEOUT_S)
+        found = waiter.run(lookups.status(station))
+        if series is not None and found["ready"]:
+            info = waiter.run(lookups.series_info(station, series))
+            found |= {"symbol": info.series, "state": info.state, "why_not_open": info.why_not_open}
     if as_json:
         print_json(found)
     else:
@@ -31,7 +40,7 @@ def status(data_dir: DataDir = None, connect: Connect = None, as_json: AsJson = 
 
 
 def _print_for_a_person(found: dict[str, Any]) -> None:
-    print(f"{'Ready' if found['ready'] else 'Not ready'}; the exchange's date is {found['date'] or 'not set'}")
+    print(f"{'Ready' if found['ready'] else 'Not ready'}; {describe_day(found)}")
     print(f"{found['series']:,} series, {found['trades']:,} trades, sequence {found['sequence']:,}")
     for process in found["processes"]:
         if process["role"] == "shard":
@@ -39,3 +48,8 @@ def _print_for_a_person(found: dict[str, Any]) -> None:
             print(f"  {'shard ' + str(process['shard']):<10} pid {process['pid']:<8} {counts}")
         else:
             print(f"  {process['role']:<10} pid {process['pid']}")
+    if "symbol" in found:
+        why = found["why_not_open"]
+        print(
+            f"{found['symbol']} is open" if why is None else f"{found['symbol']} is not open ({found['state']}): {why}"
+        )

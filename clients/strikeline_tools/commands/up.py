@@ -1,6 +1,8 @@
 """`strikeline up`."""
 
 import os
+import time
+from collections.abc import Callable
 from contextlib import suppress
 from enum import StrEnum
 from pathlib import Path
@@ -18,17 +20,22 @@ from strikeline_tools.chains.cboe import read_cboe_chain
 from strikeline_tools.chains.generated import generated_chains
 from strikeline_tools.cluster import Listing, let_members_in, list_classes, listing_of, log_in, stop_on_signals
 from strikeline_tools.options import ChainFile, DataDir, Shards
-from strikeline_tools.terminal import describe_build, plain, say
+from strikeline_tools.terminal import describe_build, describe_day, plain, say
 
 if TYPE_CHECKING:
     from strikeline_deploy.config import Config
 
-_ALERT_CHECK_S = 0.5
+_CHECK_S = 0.5
 
 
 class Placing(StrEnum):
     underlying = "underlying"
     series = "series"
+
+
+class Hours(StrEnum):
+    always = "always"
+    real = "real"
 
 
 def up(
@@ -40,6 +47,7 @@ def up(
     listen: Annotated[
         str | None, typer.Option(metavar="URL", help="Also listen on loopback TCP. The feeds take the next port.")
     ] = None,
+    hours: Annotated[Hours | None, typer.Option(help="Trade at any hour, or on New York's.  [default: always]")] = None,
 ) -> None:
     """Run a cluster in the foreground, until Ctrl-C.
 
@@ -58,20 +66,41 @@ def up(
             shards or config.shards or _default_shards(),
             listen or config.listen,
         )
+        is_real = (hours or config.hours) == "real"
         with Supervisor(plan) as supervisor, log_in(supervisor) as operator:
-            _list(operator, listings, config.shard_by if shard_by is None else shard_by.value)
+            keep_hours = _keep_hours(operator, config, is_real)
+            _list(operator, listings, config.shard_by if shard_by is None else shard_by.value, is_real)
             let_members_in(supervisor, operator)
             _announce(plan, operator.status())
-            _show_alerts(supervisor, operator)
+            while not supervisor.watch(_CHECK_S):
+                keep_hours()
+                _show_alerts(operator)
     say("Stopped.")
 
 
-def _show_alerts(supervisor: Supervisor, operator: Operator) -> None:
-    while not supervisor.watch(_ALERT_CHECK_S):
-        with suppress(EventsDropped):
-            for event in operator.events():
-                if isinstance(event, Alert):
-                    say(f"Alert: {event.text} [{event.reason}]")
+def _keep_hours(operator: Operator, config: "Config", is_real: bool) -> Callable[[], None]:
+    """Brings the day up to date, and returns what keeps it so."""
+    from strikeline_deploy.market_calendar import MarketCalendar
+    from strikeline_tools.hours import RealHours, leave_real_hours
+
+    if not is_real:
+        leave_real_hours(operator)
+        return lambda: None
+    real_hours = RealHours(MarketCalendar(config.holidays, config.early_closes), config.wait_for_underlyings)
+
+    def keep() -> None:
+        if (started := real_hours.keep(operator, time.time_ns())) is not None:
+            say(f"Started the day of {started}.")
+
+    keep()
+    return keep
+
+
+def _show_alerts(operator: Operator) -> None:
+    with suppress(EventsDropped):
+        for event in operator.events():
+            if isinstance(event, Alert):
+                say(f"Alert: {event.text} [{event.reason}]")
 
 
 def _default_shards() -> int:
@@ -82,12 +111,12 @@ def _default_shards() -> int:
 def _configured(config: "Config") -> list[Listing]:
     listings = []
     for table in config.classes:
-        options = {"state": "open", **table.model_dump(exclude={"underlying", "series"}, exclude_none=True)}
+        options = table.model_dump(exclude={"underlying", "series"}, exclude_none=True)
         listings.append(Listing(table.underlying, table.series, cast(ClassOptions, options)))
     return listings
 
 
-def _list(operator: Operator, listings: list[Listing], shard_by: ShardBy | None) -> None:
+def _list(operator: Operator, listings: list[Listing], shard_by: ShardBy | None, real_hours: bool) -> None:
     listed = {info.underlying: info.shard_by for info in operator.classes()}
     if not listings and not listed:
         listings = [listing_of(chain) for chain in generated_chains()]
@@ -97,6 +126,8 @@ def _list(operator: Operator, listings: list[Listing], shard_by: ShardBy | None)
         for listing in listings:
             if listing.underlying not in listed:
                 listing.options.setdefault("shard_by", shard_by)
+    for listing in listings:
+        listing.options.setdefault("state", "pre_open" if real_hours else "open")
     list_classes(operator, listings)
 
 
@@ -104,7 +135,8 @@ def _announce(plan: Plan, status: dict[str, Any]) -> None:
     shards = [process for process in status["processes"] if process["role"] == "shard"]
     lines = [
         describe_build(),
-        f"Trading {status['series']:,} series on {len(shards)} shard{'s' * (len(shards) > 1)}. Ctrl-C stops it.",
+        f"{status['series']:,} series on {len(shards)} shard{'s' * (len(shards) > 1)}. Ctrl-C stops it.",
+        f"  day      {describe_day(status)}",
         *(f"  connect  {address}" for address in plan.gateway_addresses()),
         *(f"  feeds    {address}" for address in plan.feed_addresses()),
         f"  Python   strikeline.Client({str(plan.data_dir)!r}, 'ALICE')",

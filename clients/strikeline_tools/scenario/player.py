@@ -15,7 +15,7 @@ from strikeline_protocol.packing import Row, pack
 from strikeline_protocol.rejection import Rejection
 from strikeline_protocol.text_files import UnreadableFile
 from strikeline_tools.scenario.printing import record_of
-from strikeline_tools.scenario.reader import START_NS, Line
+from strikeline_tools.scenario.reader import FIRST_DAY, START_NS, Line, day_fields
 from strikeline_tools.scenario.venues import Venue
 
 # What a frame needs around its sections.
@@ -36,6 +36,7 @@ class Player:
         self._waiting: list[Row] = []
         self._printed_through = 0
         self._last_rejected_line = 0
+        self._send(Line(0, START_NS), requests.START_DAY.encode_named(day_fields(FIRST_DAY)))
 
     def play(self, lines: Iterable[Line]) -> None:
         try:
@@ -74,12 +75,12 @@ class Player:
         if len(pack(sections)) > MAX_FRAME_BYTES - _ENVELOPE_BYTES:
             self._refuse(line, Rejection("too_large", f"it is above a frame's {MAX_FRAME_BYTES:,} bytes; split it"))
             return
-        self._frames.append((line.number, message[0] in (codes.CLOCK, codes.SET_DATE)))
+        self._frames.append((line.number, message[0] in (codes.CLOCK, codes.START_DAY)))
         self._venue.send(line.sender, line.role, line.time_ns, sections)
 
     def _note_new_order(self, line: Line, message: Row) -> None:
         """Remember the order's series. If its id was used in another, only an order that is taken changes that."""
-        if message[0] not in (codes.ORDER, codes.REPLACE):
+        if message[0] not in (codes.ORDER, codes.REPLACE, codes.SWEEP):
             return
         layout = requests.BY_CODE[message[0]]
         name = (line.sender, layout.value(message, "new_id") or layout.value(message, "id"))

@@ -10,7 +10,7 @@ from difflib import get_close_matches
 from typing import Any
 
 from strikeline_protocol import codes, frames, requests
-from strikeline_protocol.new_york import NS_PER_S, time_ns_at
+from strikeline_protocol.new_york import NS_PER_S, hours_of, time_ns_at
 from strikeline_protocol.packing import Row
 from strikeline_protocol.rejection import Rejection, quoted
 from strikeline_protocol.requests import RequestLayout
@@ -51,10 +51,20 @@ class Reader:
             if "at" not in fields:
                 raise _unreadable("clock: at is missing")
             if "date" in fields:
-                self._day, layout = _date(fields["date"]), requests.SET_DATE
+                day = _date(fields.pop("date"))
+                if day < self._day:
+                    raise _unreadable(f"date: the clock cannot go back from {self._day} to {day}")
+                if day > self._day:
+                    self._day, layout = day, requests.START_DAY
+                    fields |= day_fields(day)
         if "at" in fields:
             self._time_ns = _moved(self._time_ns, self._day, fields.pop("at"))
         return _line(number, self._time_ns, layout, fields)
+
+
+def day_fields(day: date) -> dict[str, Any]:
+    opens_ns, closes_ns = hours_of(day)
+    return {"date": day.isoformat(), "opens_ns": opens_ns, "closes_ns": closes_ns}
 
 
 def read_lines(text: str, name: str) -> Iterator[Line]:

@@ -5,7 +5,7 @@ import random
 import time
 from collections.abc import Iterable
 
-from strikeline import AwayMarket, AwayOrder
+from strikeline import AwayMarket, AwayOrder, OpenRoute
 from strikeline_tools.simulation.prices import FairMarkets
 
 MARKET_NAMES = ("AWAY1", "AWAY2", "AWAY3")
@@ -36,6 +36,11 @@ class SimulatedAwayMarket:
                 self.venue.quote(symbol, bid, size, ask, size)
         return len(symbols)
 
+    def answer_open_routes(self) -> None:
+        """At once, and those of an earlier run too, so that no member's size is left stranded."""
+        for route in self.venue.open_routes():
+            self._answer(route, self._fill_for(route))
+
     def answer_routes(self) -> int:
         """Answers those whose delay is over, and quotes their series again. Returns how many requests it made."""
         now = time.monotonic()
@@ -46,13 +51,16 @@ class SimulatedAwayMarket:
         with self.venue.batch(wait=False):
             while self._due and self._due[0][0] <= now:
                 _, _, qty, route = heapq.heappop(self._due)
-                self.venue.answer(route, qty)
-                self.answered += 1
-                self.filled += qty
+                self._answer(route, qty)
                 series.append(route.series)
             return len(series) + self.quote(series)
 
-    def _fill_for(self, route: AwayOrder) -> int:
+    def _answer(self, route: AwayOrder | OpenRoute, qty: int) -> None:
+        self.venue.answer(route, qty)
+        self.answered += 1
+        self.filled += qty
+
+    def _fill_for(self, route: AwayOrder | OpenRoute) -> int:
         if self._chance.random() < self._fill_rate:
             return route.qty
         return self._chance.randrange(route.qty) if self._fill_rate else 0

@@ -15,6 +15,7 @@ _MARKET_MAKERS = (SPECIALIST, "MM1", "MM2")
 _BROKERS = ("RETAIL1", "RETAIL2")
 _MOVES_PER_TURN = 40
 _ORDERS_PER_TURN = 40
+_OPENING_ORDERS = 500
 _TIMEOUT_S = 30
 
 
@@ -36,8 +37,10 @@ class Crowd:
         self._away = [SimulatedAwayMarket(venue(name), markets, chance, 0.02, 0.8) for name in MARKET_NAMES[:2]]
         self._clients = [maker.client for maker in self._makers] + [broker.client for broker in self._brokers]
 
-    def quote_everything(self) -> None:
+    def prepare_for_the_opening(self) -> None:
         self._quote(self._markets.series)
+        for broker in self._brokers:
+            self.counts["requests"] += broker.trade(self._chance.choices(self._markets.series, k=_OPENING_ORDERS))
         self._await_answers()
 
     def take_turn(self) -> None:

@@ -7,6 +7,7 @@ from strikeline_protocol.packing import Row
 from strikeline_shard.engine.book.book import Book
 from strikeline_shard.engine.book.display import snapshot
 from strikeline_shard.engine.market import Market
+from strikeline_shard.engine.opening.explanation import why_not_open
 from strikeline_shard.engine.option_class import OptionClass
 
 
@@ -40,7 +41,14 @@ def _class_info(listed: OptionClass) -> Row:
 
 def _series_info(book: Book) -> Row:
     listed = book.option_class
-    return (book.series, listed.underlying, book.state, listed.settings.ticks.name, book.previous_close)
+    return (
+        book.series,
+        listed.underlying,
+        book.state,
+        listed.settings.ticks.name,
+        book.previous_close,
+        why_not_open(book),
+    )
 
 
 def _open_routes(market: Market, away_market: str) -> list[Row]:

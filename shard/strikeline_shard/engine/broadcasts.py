@@ -2,50 +2,107 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
+from datetime import date
+from typing import Final
+
 from strikeline_protocol import codes, requests
 from strikeline_protocol.packing import Row
+from strikeline_protocol.rejection import Rejection, quoted
 from strikeline_shard.engine.away.quotes import drop_away_quotes
 from strikeline_shard.engine.book.book import Book
 from strikeline_shard.engine.book.display import publish_state
 from strikeline_shard.engine.book.orders import mass_cancel
 from strikeline_shard.engine.market import Market
+from strikeline_shard.engine.opening.day import close, schedule_close, start_day
+from strikeline_shard.engine.opening.halts import halt, resume
+from strikeline_shard.engine.option_class import OptionClass
 from strikeline_shard.engine.partition import Partition
 from strikeline_shard.engine.refusals import nothing_listed
 from strikeline_shard.engine.settling import settle
 from strikeline_shard.engine.stamp import Stamp
 from strikeline_shard.engine.timeouts import fire_due_timers
+from strikeline_shard.engine.timers import NEVER
 
 
 def move_clock(market: Market, now_ns: int) -> None:
     while (timer := market.agenda.first_due(now_ns)) is not None:
-        partition = timer.book.partition
+        partition = timer.partition
         _reach(partition, now_ns)
         fire_due_timers(partition, now_ns)
 
 
 def apply_everywhere(market: Market, stamp: Stamp, message: Row) -> None:
-    code: int = message[0]
-    if code == codes.CLASS:
-        _list_class(market, stamp, message)
-    elif code == codes.SETTINGS:
-        market.directory.change_settings(message)
-    elif code == codes.SET_DATE:
-        market.directory.set_date(message[1])
-    elif code == codes.MASS_CANCEL and message[1] is None:
-        for partition in _partitions(market, message[2]):
-            _reach(partition, stamp.time_ns)
-            mass_cancel(partition, stamp.member, None)
-            settle(partition)
-    elif code != codes.CLOCK:
+    layout = requests.BY_CODE[message[0]]
+    if layout is not requests.CLASS and layout.value(message, "series") is not None:
+        raise nothing_listed(message)
+    if message[0] in _HANDLERS:
+        _HANDLERS[message[0]](market, stamp, message)
+    elif layout is not requests.CLOCK:
         raise nothing_listed(message)
 
 
 def disconnect(market: Market, stamp: Stamp) -> None:
     """The sequencer says that a session has gone."""
-    for partition in _partitions(market, None):
-        _reach(partition, stamp.time_ns)
+    for partition in _each(market, stamp, None):
         drop_away_quotes(partition, stamp.member, stamp.session)
-        settle(partition)
+
+
+def _mass_cancel(market: Market, stamp: Stamp, message: Row) -> None:
+    for partition in _each(market, stamp, message[2]):
+        mass_cancel(partition, stamp.member, None)
+
+
+def _change_settings(market: Market, stamp: Stamp, message: Row) -> None:
+    _review(market, stamp, market.directory.change_settings(message).underlying)
+
+
+def _open_underlying(market: Market, stamp: Stamp, message: Row) -> None:
+    option_class = market.directory.find(message[1])
+    option_class.underlying_opened_ns = min(option_class.underlying_opened_ns, stamp.time_ns)
+    _review(market, stamp, option_class.underlying)
+
+
+def _halt(market: Market, stamp: Stamp, message: Row) -> None:
+    _named_class(market, message).halted = True
+    for partition in _each(market, stamp, message[2]):
+        for book in partition.books.values():
+            halt(book)
+
+
+def _resume(market: Market, stamp: Stamp, message: Row) -> None:
+    option_class = _named_class(market, message)
+    option_class.halted = False
+    option_class.underlying_opened_ns = min(option_class.underlying_opened_ns, stamp.time_ns)
+    for partition in _each(market, stamp, message[2]):
+        for book in partition.books.values():
+            resume(book)
+            book.touch()
+
+
+def _set_date(market: Market, stamp: Stamp, message: Row) -> None:
+    market.directory.day.date = _read_date(message[1])
+
+
+def _close_day(market: Market, stamp: Stamp, message: Row) -> None:
+    market.directory.day.closed_by_operator = True
+    for partition in _each(market, stamp, None):
+        close(partition)
+
+
+def _start_day(market: Market, stamp: Stamp, message: Row) -> None:
+    """The day that is running closes first."""
+    _, written, opens, closes, underlyings_open = message
+    today = _read_date(written)
+    opens_ns: int = 0 if opens is None else opens
+    closes_ns: int = NEVER if closes is None else closes
+    if not 0 <= opens_ns < closes_ns <= NEVER:
+        raise Rejection("bad_setting", "a day must open before it closes")
+    _close_day(market, stamp, message)
+    market.directory.start_day(today, opens_ns, closes_ns, max(opens_ns, stamp.time_ns) if underlyings_open else NEVER)
+    for partition in _each(market, stamp, None):
+        market.series_count -= start_day(partition)
+    market.drop_empty_partitions()
 
 
 def _list_class(market: Market, stamp: Stamp, message: Row) -> None:
@@ -53,8 +110,13 @@ def _list_class(market: Market, stamp: Stamp, message: Row) -> None:
     option_class = market.directory.list_class(message)
     closes: dict[str, int] = requests.CLASS.value(message, "previous_close") or {}
     state: int = requests.CLASS.value(message, "state")
+    if option_class.halted:
+        state = codes.HALTED
+    if state != codes.OPEN and option_class.day.is_over(stamp.time_ns):
+        state = codes.CLOSED
     for partition, symbols in market.own_series(option_class, requests.CLASS.value(message, "series")).items():
         _reach(partition, stamp.time_ns)
+        schedule_close(partition)
         for series in symbols:
             book = partition.books.get(series)
             if book is None:
@@ -63,13 +125,54 @@ def _list_class(market: Market, stamp: Stamp, message: Row) -> None:
                 publish_state(book)
             if series in closes:
                 book.previous_close = closes[series]
+    _review(market, stamp, option_class.underlying)
 
 
-def _partitions(market: Market, underlying: str | None) -> list[Partition]:
+def _review(market: Market, stamp: Stamp, underlying: str) -> None:
+    """Have every series of a class looked at again, since what it waits for may have changed."""
+    for partition in _each(market, stamp, underlying):
+        for book in partition.books.values():
+            if book.quotes or book.bids.levels or book.asks.levels:
+                book.touch()
+
+
+def _each(market: Market, stamp: Stamp, underlying: str | None) -> Iterator[Partition]:
+    """This shard's partitions of a class, or of all. Each is settled when the caller is done with it."""
     if underlying is None:
-        return list(market.partitions.values())
-    return market.partitions_of(market.directory.find(underlying).underlying)
+        partitions = list(market.partitions.values())
+    else:
+        partitions = market.partitions_of(market.directory.find(underlying).underlying)
+    for partition in partitions:
+        _reach(partition, stamp.time_ns)
+        yield partition
+        settle(partition)
+
+
+def _named_class(market: Market, message: Row) -> OptionClass:
+    if message[2] is None:
+        raise Rejection("unknown_series", "name an underlying or a series")
+    return market.directory.find(message[2])
+
+
+def _read_date(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise Rejection("bad_setting", f"date: {quoted(text)} is not a date such as 2027-01-15") from None
 
 
 def _reach(partition: Partition, time_ns: int) -> None:
     partition.out.reach(partition.name, partition.option_class.underlying, time_ns, None)
+
+
+_HANDLERS: Final[dict[int, Callable[[Market, Stamp, Row], None]]] = {
+    codes.CLASS: _list_class,
+    codes.SETTINGS: _change_settings,
+    codes.MASS_CANCEL: _mass_cancel,
+    codes.UNDERLYING_OPEN: _open_underlying,
+    codes.HALT: _halt,
+    codes.RESUME: _resume,
+    codes.SET_DATE: _set_date,
+    codes.CLOSE_DAY: _close_day,
+    codes.START_DAY: _start_day,
+}

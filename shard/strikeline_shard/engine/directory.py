@@ -23,14 +23,15 @@ from strikeline_protocol.settings import (
 )
 from strikeline_protocol.symbols import check_series, check_underlying, expiry_of, root_of
 from strikeline_shard.engine.option_class import OptionClass
+from strikeline_shard.engine.timers import NEVER
+from strikeline_shard.engine.trading_day import TradingDay
 
 
 class Directory:
     def __init__(self) -> None:
         self.classes: dict[str, OptionClass] = {}
         self.keys = Keys()
-        # Without a date, nothing expires.
-        self.date: date | None = None
+        self.day = TradingDay()
         self._defaults = DEFAULT_SETTINGS
 
     def find(self, underlying: str) -> OptionClass:
@@ -44,7 +45,7 @@ class Directory:
         _, underlying, series, specialist, makers, open_quoting, rulebook, protections, changes = message[:9]
         previous_close, shard_by, state = message[9:]
         check_underlying(underlying)
-        option_class = self.classes.get(underlying) or OptionClass(underlying, shard_by or 0, self._defaults)
+        option_class = self.classes.get(underlying) or OptionClass(underlying, shard_by or 0, self._defaults, self.day)
         if shard_by is not None and shard_by != option_class.shard_by:
             raise Rejection("bad_setting", f"shard_by: {underlying} is listed the other way, which cannot change")
         if state not in (codes.PRE_OPEN, codes.OPEN):
@@ -77,11 +78,13 @@ class Directory:
         self._adopt(option_class, settings, changes or {}, protections)
         return option_class
 
-    def set_date(self, text: str) -> None:
-        try:
-            self.date = date.fromisoformat(text)
-        except ValueError:
-            raise Rejection("bad_setting", f"date: {quoted(text)} is not a date such as 2027-01-15") from None
+    def start_day(self, today: date, opens_ns: int, closes_ns: int, underlyings_open_ns: int) -> None:
+        day = self.day
+        day.date, day.opens_ns, day.closes_ns, day.underlyings_open_ns = today, opens_ns, closes_ns, underlyings_open_ns
+        day.closed_by_operator = False
+        for option_class in self.classes.values():
+            option_class.underlying_opened_ns = NEVER
+            option_class.halted = False
 
     def _check_series(self, underlying: str, series: tuple[str, ...]) -> None:
         for symbol in series:
@@ -89,8 +92,8 @@ class Directory:
             owner = self.keys.underlying_of(symbol)
             if owner is not None and owner != underlying:
                 raise Rejection("bad_symbol", f"{symbol}: its root belongs to {owner}, not to {underlying}")
-            if self.date is not None and expiry_of(symbol) < self.date:
-                raise Rejection("bad_symbol", f"{symbol} has expired: the exchange's date is {self.date}")
+            if self.day.date is not None and expiry_of(symbol) < self.day.date:
+                raise Rejection("bad_symbol", f"{symbol} has expired: the exchange's date is {self.day.date}")
 
     def _adopt(
         self,

@@ -11,8 +11,11 @@ from strikeline_protocol.rejection import Rejection, quoted
 from strikeline_shard.engine.away.quotes import away_quote
 from strikeline_shard.engine.away.route_reports import route_report, settle_route
 from strikeline_shard.engine.book import orders, quotes
+from strikeline_shard.engine.book.book import Book
 from strikeline_shard.engine.book.checks import find_book
 from strikeline_shard.engine.book.replacing import replace
+from strikeline_shard.engine.opening.halts import halt, resume
+from strikeline_shard.engine.opening.sweeps import sweep
 from strikeline_shard.engine.partition import Partition
 from strikeline_shard.engine.protections.primary_market_maker import pmm_fill, pmm_release
 from strikeline_shard.engine.refusals import nothing_listed
@@ -42,19 +45,37 @@ def dispatch(partition: Partition, stamp: Stamp, message: Row) -> None:
 def _mass_cancel(partition: Partition, member: str, message: Row) -> None:
     _, series, underlying = message
     if series is not None:
-        find_book(partition, series)
-        if underlying is not None and underlying != partition.option_class.underlying:
-            raise Rejection("unknown_series", f"{series} is not a series of {quoted(underlying)}")
+        _named_book(partition, message)
     elif underlying != partition.name or partition.option_class.shard_by == codes.BY_SERIES:
         raise nothing_listed(message)
     partition.out.accepted(member, series, None)
     orders.mass_cancel(partition, member, series)
 
 
+def _halt_or_resume(partition: Partition, operator: str, message: Row) -> None:
+    book = _named_book(partition, message)
+    partition.out.accepted(operator, book.series, None)
+    if message[0] == codes.HALT:
+        halt(book)
+    else:
+        resume(book)
+
+
+def _named_book(partition: Partition, message: Row) -> Book:
+    _, series, underlying = message
+    book = find_book(partition, series or "")
+    if underlying is not None and underlying != partition.option_class.underlying:
+        raise Rejection("unknown_series", f"{series} is not a series of {quoted(underlying)}")
+    return book
+
+
 _RARER: Final[dict[int, Callable[[Partition, str, Row], None]]] = {
     codes.MASS_CANCEL: _mass_cancel,
     codes.ROUTE_REPORT: route_report,
     codes.SETTLE_ROUTE: settle_route,
+    codes.SWEEP: sweep,
+    codes.HALT: _halt_or_resume,
+    codes.RESUME: _halt_or_resume,
     codes.PMM_FILL: pmm_fill,
     codes.PMM_RELEASE: pmm_release,
 }

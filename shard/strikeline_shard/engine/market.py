@@ -46,6 +46,16 @@ class Market:
             return {self._partition(option_class.underlying, option_class): list(series)}
         return {}
 
+    def drop_empty_partitions(self) -> None:
+        """Those of delisted series, once their last routes have ended."""
+        for underlying, partitions in self._by_class.items():
+            for partition in partitions:
+                if not (partition.books or partition.routes or partition.name == underlying):
+                    del self.partitions[partition.name]
+                    if partition.close_timer is not None:
+                        partition.close_timer.stop()
+            partitions[:] = [partition for partition in partitions if partition.name in self.partitions]
+
     def _partition(self, name: str, option_class: OptionClass) -> Partition:
         partition = self.partitions.get(name)
         if partition is None:

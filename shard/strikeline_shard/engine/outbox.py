@@ -168,6 +168,9 @@ class Outbox:
     def exposure(self, series: str, number: int, side: int, qty: int, price: int) -> None:
         self._publish(codes.EXPOSURES_FEED, (codes.EXPOSURE, series, number, self._time, side, qty, price))
 
+    def imbalance(self, series: str, number: int, side: int | None, matched: int, qty: int, price: int | None) -> None:
+        self._publish(codes.IMBALANCES_FEED, (codes.IMBALANCE, series, number, self._time, side, matched, qty, price))
+
     def _report_details(self, recipient: str, code: int, details: Row) -> None:
         header: Row = (code, self._sequence, self._index)
         self._report(recipient, header + details)

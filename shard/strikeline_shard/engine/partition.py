@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Final
 
 from strikeline_shard.engine.option_class import OptionClass
 from strikeline_shard.engine.outbox import Outbox
-from strikeline_shard.engine.timers import Timers
+from strikeline_shard.engine.timers import Timer, Timers
 
 if TYPE_CHECKING:
     from strikeline_shard.engine.away.route import Route
@@ -23,6 +23,7 @@ class Partition:
         self.out = out
         self.agenda = agenda
         self.timers = Timers()
+        self.close_timer: Timer | None = None
         self.routes: dict[str, Route] = {}
         self.books: dict[str, Book] = {}
         # Live orders, by member and then by id.
@@ -34,6 +35,12 @@ class Partition:
         # A section's messages all come from one member.
         self._latest_member: object = None
         self._latest_orders = _NO_ORDERS
+
+    def start_timer(self, kind: int, deadline_ns: int, subject: object) -> Timer:
+        timer = Timer(kind, deadline_ns, self, subject)
+        self.timers.add(timer)
+        self.agenda.add(timer)
+        return timer
 
     def next_arrival(self) -> int:
         """Time priority: many orders share a stamped time, so they are counted instead."""

@@ -7,12 +7,15 @@ from strikeline_shard.engine.away.following import follow_away_markets
 from strikeline_shard.engine.book.book import Book
 from strikeline_shard.engine.book.contingent import release_contingent_orders
 from strikeline_shard.engine.book.display import publish
+from strikeline_shard.engine.opening.process import review
 from strikeline_shard.engine.partition import Partition
 
 
 def settle(partition: Partition) -> None:
     while partition.first_touched is not None:
         book = partition.first_touched
+        if book.state == codes.PRE_OPEN or book.state == codes.OPENING:
+            review(book)
         if book.state == codes.OPEN:
             _follow_through(book)
         publish(book)

@@ -10,6 +10,8 @@ from strikeline_shard.engine.book.entry import (
     end_quote_exhaust,
     end_route_timer,
 )
+from strikeline_shard.engine.opening.day import close
+from strikeline_shard.engine.opening.process import end_timer
 from strikeline_shard.engine.partition import Partition
 from strikeline_shard.engine.settling import settle
 
@@ -29,4 +31,8 @@ def fire_due_timers(partition: Partition, now_ns: int) -> None:
             end_exhaust_posting(subject)
         elif timer.kind == timers.ROUTE_OVERDUE:
             raise_overdue_alert(subject)
+        elif timer.kind == timers.OPENING:
+            end_timer(subject)
+        elif timer.kind == timers.CLOSE:
+            close(subject)
         settle(partition)

@@ -6,7 +6,7 @@ from heapq import heappop, heappush
 from typing import TYPE_CHECKING, Any, Final
 
 if TYPE_CHECKING:
-    from strikeline_shard.engine.book.book import Book
+    from strikeline_shard.engine.partition import Partition
 
 NEVER: Final = 2**62 - 1
 
@@ -15,15 +15,17 @@ POSTING_PERIOD: Final = 1
 QUOTE_EXHAUST_TIMER: Final = 2
 EXHAUST_POSTING: Final = 3
 ROUTE_OVERDUE: Final = 4
+OPENING: Final = 5
+CLOSE: Final = 6
 
 
 class Timer:
-    """`subject` is the order or route that it is for."""
+    """`subject` is the order, route, book or partition that it is for."""
 
-    def __init__(self, kind: int, deadline_ns: int, book: Book, subject: Any) -> None:
+    def __init__(self, kind: int, deadline_ns: int, partition: Partition, subject: Any) -> None:
         self.kind = kind
         self.deadline_ns = deadline_ns
-        self.book = book
+        self.partition = partition
         self.subject = subject
         self.running = True
 

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from strikeline_protocol import codes
-from strikeline_shard.engine.away.protection import away_price_within, place
+from strikeline_shard.engine.away.protection import away_price_within, place, protected_bound
 from strikeline_shard.engine.away.routing import is_routable, start_route_timer
 from strikeline_shard.engine.away.view import AwayView
 from strikeline_shard.engine.book.book import Book
 from strikeline_shard.engine.book.entry import work
-from strikeline_shard.engine.book.order import Order, better
+from strikeline_shard.engine.book.matching import match
+from strikeline_shard.engine.book.order import Order, arrival_of, better
 
 
 def follow_away_markets(book: Book, view: AwayView) -> None:
@@ -19,8 +20,10 @@ def follow_away_markets(book: Book, view: AwayView) -> None:
         if away:
             for order in _ranked_at_or_through(book, side, away):
                 _meet_away_price(order, view, away)
+    if view.searching:
+        _stop_needless_timers(view)
     if view.held:
-        for order in sorted(view.held, key=lambda held: held.arrival):
+        for order in sorted(view.held, key=arrival_of):
             if order in view.held and order.level is not None:
                 away = view.opposite(order.side).best
                 if not away or better(order.side, away, order.level.price):
@@ -50,13 +53,25 @@ def _meet_away_price(order: Order, view: AwayView, away: int) -> None:
         view.held[order] = None
     if order.route == codes.SRCH and is_routable(order) and order.handled().timer is None:
         start_route_timer(order, away)
+        view.searching[order] = None
+
+
+def _stop_needless_timers(view: AwayView) -> None:
+    """A SRCH order that is no longer locked starts a whole new timer when it next is."""
+    for order in list(view.searching):
+        if order.level is None or not away_price_within(order, order.level.price):
+            del view.searching[order]
+            if order not in view.held and not order.handled().paused_at:
+                order.handled().stop_timer()
 
 
 def _step_forward(order: Order) -> None:
     """It follows the ABBO toward its limit, trading when it can, and keeps its time."""
     order.book.lift(order)
     paused_at = order.handled().paused_at
-    if paused_at:
-        place(order, paused_at)
-    else:
+    if not paused_at:
         work(order)
+        return
+    match(order, protected_bound(order, paused_at))
+    if order.leaves:
+        place(order, paused_at)

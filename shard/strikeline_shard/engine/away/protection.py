@@ -33,7 +33,12 @@ def place(order: Order, price: int) -> None:
         book.rest(order, away, one_tick_worse(book.option_class.settings.ticks, order.side, away))
         book.away.held[order] = None
     else:
-        book.rest(order, price, price)
+        book.rest(order, price, on_tick_or_worse(book.option_class.settings.ticks, order.side, price))
+
+
+def on_tick_or_worse(ticks: Ticks, side: int, price: int) -> int:
+    """An order can rank off tick, at a price that came from an away market, but it never shows there."""
+    return ticks.floor(price) if side == codes.BUY else ticks.ceiling(price)
 
 
 def one_tick_worse(ticks: Ticks, side: int, price: int) -> int:

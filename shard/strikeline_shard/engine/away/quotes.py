@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from strikeline_protocol.packing import Row
+from strikeline_protocol.prices import PENNY
 from strikeline_protocol.rejection import Rejection
 from strikeline_shard.engine.away.view import AwayView
 from strikeline_shard.engine.book.book import Book
@@ -17,6 +18,8 @@ def away_quote(partition: Partition, stamp: Stamp, message: Row) -> None:
     book = find_book(partition, series)
     bid_price = checked_away_price(bid, bid_qty, "bid")
     ask_price = checked_away_price(ask, ask_qty, "ask")
+    if bid_price % PENNY or ask_price % PENNY:
+        raise Rejection("tick", "an option is quoted in whole pennies")
     book.out.accepted(stamp.member, book.series, None)
     if book.away is None:
         book.away = AwayView()

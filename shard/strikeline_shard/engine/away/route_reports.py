@@ -8,8 +8,9 @@ from strikeline_protocol.rejection import Rejection, quoted
 from strikeline_shard.engine.away.route import Route
 from strikeline_shard.engine.away.routing import OVERDUE_MS
 from strikeline_shard.engine.book.entry import restore
-from strikeline_shard.engine.book.order import better
+from strikeline_shard.engine.book.order import Order, better
 from strikeline_shard.engine.partition import Partition
+from strikeline_shard.engine.protections.price_level import refer
 
 
 def route_report(partition: Partition, market: str, message: Row) -> None:
@@ -56,7 +57,7 @@ def no_such_route(name: object) -> Rejection:
 def _find_route(
     partition: Partition, market: str, series: str, route_id: str | None, member: str | None, order_id: str | None
 ) -> Route:
-    """By its id; or else the order's oldest to that market."""
+    """By its id; or else the order's oldest to that market that is open."""
     if route_id is not None:
         named = partition.routes.get(route_id)
         candidates = [] if named is None else [named]
@@ -66,6 +67,7 @@ def _find_route(
             for route in partition.routes.values()
             if route.order.member == member and order_id in (route.order.id, route.order_id)
         ]
+        candidates.sort(key=lambda route: (route.settled_qty is not None, route.order.id != order_id))
     for route in candidates:
         if route.market == market and route.order.book.series == series:
             return route
@@ -107,12 +109,26 @@ def _end(route: Route, filled: int, price: int) -> None:
 
 
 def _correct_settlement(route: Route, settled_qty: int, qty: int, price: int) -> None:
-    """A late fill is still reported. It comes out of the order's live size, as far as there is any."""
+    """A late fill is still reported. It comes out of what the order has open, as far as there is any."""
     order = route.order
     if qty > settled_qty:
-        if order.leaves:
-            order.book.reduce(order, min(qty - settled_qty, order.leaves))
+        _take_from_open_size(order, qty - settled_qty)
         order.filled += qty - settled_qty
         order.book.out.away_fill(route, qty - settled_qty, price)
     text = f"{quoted(route.market)} filled {qty:,} of route {route.id}, which was settled as {settled_qty:,}"
     order.book.out.alert(route, "route_late", text)
+
+
+def _take_from_open_size(order: Order, qty: int) -> None:
+    handling = order.handled()
+    live = min(qty, order.leaves)
+    referred = min(qty - live, handling.referred)
+    if qty > live + referred and handling.wanted_back:
+        handling.wanted_back = max(handling.wanted_back - (qty - live - referred), 0)
+        handling.unwanted_reason = "late_fill"
+    if referred:
+        refer(order, handling.referred - referred)
+    if live:
+        order.book.reduce(order, live)
+    elif referred:
+        order.book.forget_if_done(order)

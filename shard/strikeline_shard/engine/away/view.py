@@ -53,6 +53,8 @@ class AwayView:
         self.asks = AwaySide(codes.SELL)
         # The orders that rest short of where they would, because of an away price.
         self.held: dict[Order, None] = {}
+        # The SRCH orders that started a Route Timer because an away market came to them.
+        self.searching: dict[Order, None] = {}
         # The quotes have changed since the held orders last followed them.
         self.moved = False
 

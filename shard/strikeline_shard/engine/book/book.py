@@ -9,6 +9,7 @@ from strikeline_shard.engine.book.ladder import Ladder
 from strikeline_shard.engine.book.level import Level
 from strikeline_shard.engine.book.order import Order, better
 from strikeline_shard.engine.book.stops import Stops
+from strikeline_shard.engine.opening.state import Opening
 from strikeline_shard.engine.partition import Partition
 from strikeline_shard.engine.timers import Timer
 
@@ -20,6 +21,8 @@ class Quote:
         self.member = member
         self.bid: Order | None = None
         self.ask: Order | None = None
+        # A bid of 0 is no order, but makes the quote two-sided.
+        self.bids_zero = False
 
     def live_sides(self) -> list[Order]:
         return [side for side in (self.bid, self.ask) if side is not None and side.leaves]
@@ -37,6 +40,7 @@ class Book:
         self.quotes: dict[str, Quote] = {}
         self.stops: Stops | None = None
         self.away: AwayView | None = None
+        self.opening: Opening | None = None
         self.route_count = 0
         self.previous_close: int | None = None
         self.last_price = 0
@@ -57,6 +61,7 @@ class Book:
         self.trade_number = 0
         self.state_number = 0
         self.exposure_number = 0
+        self.imbalance_number = 0
 
     def ladder(self, side: int) -> Ladder:
         return self.bids if side == codes.BUY else self.asks
@@ -137,10 +142,15 @@ class Book:
             del self.partition.orders_of(order.member)[order.id]
 
     def start_timer(self, kind: int, delay_ms: int, subject: object) -> Timer:
-        timer = Timer(kind, self.out.time_ns + delay_ms * NS_PER_MS, self, subject)
-        self.partition.timers.add(timer)
-        self.partition.agenda.add(timer)
-        return timer
+        return self.partition.start_timer(kind, self.out.time_ns + delay_ms * NS_PER_MS, subject)
+
+    def resting_orders(self) -> list[Order]:
+        return [order for level in self.bids.levels + self.asks.levels for order in level.orders()]
+
+    def awaiting_opening(self) -> Opening:
+        if self.opening is None:
+            self.opening = Opening()
+        return self.opening
 
     def cancel(self, order: Order, reason: str) -> None:
         """The part that is live here."""

@@ -60,5 +60,19 @@ def check_price(book: Book, price: int, what: str) -> None:
         )
 
 
+def check_market_maker(partition: Partition, member: str) -> None:
+    option_class = partition.option_class
+    if not option_class.may_quote(member):
+        raise Rejection("not_market_maker", f"{quoted(member)} is not a market maker in {option_class.underlying}")
+
+
+def check_takes_quotes(book: Book) -> None:
+    """Phlx 1017(d): quotes and sweeps are taken from five minutes before the opening."""
+    if book.state == codes.CLOSED:
+        raise not_open(book, "quote")
+    if book.state != codes.OPEN and not book.option_class.day.takes_quotes(book.out.time_ns):
+        raise Rejection("too_early", "quotes and sweeps are taken from 09:25 (Phlx 1017(d))")
+
+
 def not_open(book: Book, what: str) -> Rejection:
     return Rejection("not_open", f"{book.series} is {codes.STATES[book.state]}, and takes no {what}")

@@ -28,6 +28,16 @@ def publish(book: Book) -> None:
     _publish_bbo(book, is_open)
 
 
+def change_state(book: Book, state: int) -> None:
+    """Nothing shows unless the series is open, so every level is looked at again."""
+    if codes.OPEN in (book.state, state):
+        for level in book.bids.levels + book.asks.levels:
+            book.note_change(level)
+    book.state = state
+    book.touch()
+    publish_state(book)
+
+
 def publish_state(book: Book) -> None:
     book.state_number += 1
     book.out.state(book.series, book.state_number, book.state)
@@ -41,7 +51,14 @@ def snapshot(book: Book) -> Row:
         for level in reversed(ladder.levels)
         if level.published
     ]
-    numbers = (book.bbo_number, book.depth_number, book.trade_number, book.state_number, book.exposure_number)
+    numbers = (
+        book.bbo_number,
+        book.depth_number,
+        book.trade_number,
+        book.state_number,
+        book.exposure_number,
+        book.imbalance_number,
+    )
     bbo = (book.bid or None, book.bid_qty, book.ask or None, book.ask_qty, book.bid_firm, book.ask_firm)
     return (book.series, numbers, book.state, *bbo, levels, book.last_price or None, book.volume)
 

@@ -50,6 +50,7 @@ def _arrive(order: Order) -> None:
         book.touch()
     elif book.state != codes.OPEN:
         book.rest(order, order.limit, order.limit)
+        book.awaiting_opening().has_new_interest = True
     elif book.is_marketable(order.side, order.limit):
         order.handled().walking = False
         trade_range.start_first_range(order)
@@ -61,6 +62,9 @@ def _arrive(order: Order) -> None:
 def work(order: Order) -> None:
     """Take an order that is off the book as far as it may go now."""
     handling = order.handled()
+    option_class = order.book.option_class
+    if not (option_class.quote_exhaust if handling.in_exhaust_range else option_class.atr):
+        handling.range_price = 0
     within_range = not handling.range_price or not better(order.side, order.limit, handling.range_price)
     reach = order.limit if within_range else handling.range_price
     if order.trades_only_whole():
@@ -108,6 +112,7 @@ def _trade_and_route(order: Order, reach: int) -> bool:
                 return False
         elif order.may_route and order.handled().walking and away_price_within(order, reach):
             route_to_best(order)
+            levels_left = most_price_levels(order)
         else:
             break
     return True
@@ -143,9 +148,7 @@ def _finish_routing(order: Order) -> None:
     if order.route == codes.FIND:
         order.may_route = False
     if order.handling is not None:
-        order.handling.walking = False
-        order.handling.range_price = 0
-        order.handling.stop_timer()
+        order.handling.end_ranges()
 
 
 def end_route_timer(order: Order) -> None:

@@ -25,6 +25,12 @@ class Handling:
         # Size held for the Primary Market Maker.
         self.referred = 0
 
+    def end_ranges(self) -> None:
+        self.walking = False
+        self.in_exhaust_range = False
+        self.range_price = 0
+        self.stop_timer()
+
     def stop_timer(self) -> None:
         if self.timer is not None:
             self.timer.stop()

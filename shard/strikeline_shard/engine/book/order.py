@@ -68,6 +68,8 @@ class Order:
         self.may_route = False
         self.atr_return = False
         self.reject_if_away_better = False
+        self.reenter = False
+        self.is_sweep = False
         self.handling: Handling | None = None
         # Zero unless it is a stop order that has not been elected.
         self.stop = 0
@@ -103,3 +105,7 @@ class Order:
     def has_customer_priority(self) -> bool:
         """Phlx 1000(b)(14): a professional counts as a customer only for an all-or-none order."""
         return self.capacity == codes.CUSTOMER or (self.capacity == codes.PROFESSIONAL and self.all_or_none)
+
+
+def arrival_of(order: Order) -> int:
+    return order.arrival

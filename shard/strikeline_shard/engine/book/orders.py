@@ -30,6 +30,8 @@ def new_order(partition: Partition, member: str, message: Row) -> None:
     orders = partition.orders_of(member)
     check_new_id(orders, order_id)
     check_qty(book, qty)
+    if book.state == codes.CLOSED:
+        raise not_open(book, "order")
     limit = market_limit(side)
     if message[5] is not None:
         limit = message[5]
@@ -46,7 +48,7 @@ def new_order(partition: Partition, member: str, message: Row) -> None:
 
 def _read_instructions(order: Order, message: Row) -> None:
     order.tif, order.all_or_none, stop, order.badge = message[7:11]
-    order.iso, order.route, order.atr_return, order.reject_if_away_better = message[11:15]
+    order.iso, order.route, order.atr_return, order.reject_if_away_better, order.reenter = message[11:16]
     if stop is not None:
         check_price(order.book, stop, "stop")
         order.stop = stop

@@ -5,10 +5,16 @@ from __future__ import annotations
 from strikeline_protocol import codes
 from strikeline_protocol.packing import Row
 from strikeline_protocol.prices import format_price
-from strikeline_protocol.rejection import Rejection, quoted
+from strikeline_protocol.rejection import Rejection
 from strikeline_protocol.requests import QUOTE_ROW
 from strikeline_shard.engine.book.book import Book, Quote
-from strikeline_shard.engine.book.checks import check_price, check_qty, find_book
+from strikeline_shard.engine.book.checks import (
+    check_market_maker,
+    check_price,
+    check_qty,
+    check_takes_quotes,
+    find_book,
+)
 from strikeline_shard.engine.book.entry import enter
 from strikeline_shard.engine.book.order import Order
 from strikeline_shard.engine.partition import Partition
@@ -18,17 +24,17 @@ from strikeline_shard.engine.settling import settle
 def quote(partition: Partition, member: str, message: Row) -> None:
     _, series, bid, bid_qty, ask, ask_qty, badge = message
     book = find_book(partition, series)
-    _check_market_maker(partition, member)
+    check_market_maker(partition, member)
     _check_sides(book, bid, bid_qty, ask, ask_qty)
     book.out.accepted(member, book.series, None)
-    _replace_quote(book, member, badge, bid if bid_qty else 0, bid_qty, ask if ask_qty else 0, ask_qty)
+    _replace_quote(book, member, badge, bid, bid_qty, ask, ask_qty)
 
 
 def bulk_quote(partition: Partition, member: str, message: Row) -> None:
     """One `accepted` for the message, then a `rejected` for each row that fails. The other rows stand."""
     _, unchecked, badge = message
     rows = [QUOTE_ROW.check_row(row) for row in unchecked]
-    _check_market_maker(partition, member)
+    check_market_maker(partition, member)
     partition.out.accepted(member, None, None)
     for row in rows:
         series, bid, bid_qty, ask, ask_qty = row
@@ -38,18 +44,13 @@ def bulk_quote(partition: Partition, member: str, message: Row) -> None:
         except Rejection as rejection:
             partition.out.rejected(member, series, None, rejection.reason, rejection.text)
             continue
-        _replace_quote(book, member, badge, bid if bid_qty else 0, bid_qty, ask if ask_qty else 0, ask_qty)
+        _replace_quote(book, member, badge, bid, bid_qty, ask, ask_qty)
         settle(partition)
-
-
-def _check_market_maker(partition: Partition, member: str) -> None:
-    option_class = partition.option_class
-    if not option_class.may_quote(member):
-        raise Rejection("not_market_maker", f"{quoted(member)} is not a market maker in {option_class.underlying}")
 
 
 def _check_sides(book: Book, bid: int | None, bid_qty: int, ask: int | None, ask_qty: int) -> None:
     """The price of a side with no size is not read."""
+    check_takes_quotes(book)
     if bid_qty:
         check_qty(book, bid_qty)
         if bid is None:
@@ -65,15 +66,22 @@ def _check_sides(book: Book, bid: int | None, bid_qty: int, ask: int | None, ask
             raise Rejection("crossed_quote", f"bid {format_price(bid)} is not below ask {format_price(ask)}")
 
 
-def _replace_quote(book: Book, member: str, badge: str, bid: int, bid_qty: int, ask: int, ask_qty: int) -> None:
+def _replace_quote(
+    book: Book, member: str, badge: str, bid: int | None, bid_qty: int, ask: int | None, ask_qty: int
+) -> None:
     """Both old sides go before either new one enters, so that a quote never meets the one it replaces."""
     # The length keeps member "AB" with badge "C" apart from member "A" with badge "BC".
     name = f"{len(member)}:{member}{badge}"
     last = book.quotes.get(name)
     if last is None:
         last = book.quotes[name] = Quote(member)
+    last.bids_zero = bid == 0
+    if book.state != codes.OPEN:
+        book.touch()
     if not bid:
-        bid_qty = 0
+        bid, bid_qty = 0, 0
+    if not ask:
+        ask, ask_qty = 0, 0
     keeps_bid = _keep_or_remove(last.bid, bid, bid_qty)
     keeps_ask = _keep_or_remove(last.ask, ask, ask_qty)
     if not keeps_bid:

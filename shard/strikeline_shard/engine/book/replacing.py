@@ -2,10 +2,19 @@
 
 from __future__ import annotations
 
+from strikeline_protocol import codes
 from strikeline_protocol.packing import Row
 from strikeline_protocol.rejection import Rejection
+from strikeline_shard.engine.away.routing import is_routable
 from strikeline_shard.engine.book.cancelling import cancel_whole
-from strikeline_shard.engine.book.checks import check_new_id, check_price, check_qty, find_order, no_such_order
+from strikeline_shard.engine.book.checks import (
+    check_new_id,
+    check_price,
+    check_qty,
+    find_order,
+    no_such_order,
+    not_open,
+)
 from strikeline_shard.engine.book.entry import enter
 from strikeline_shard.engine.book.order import Order
 from strikeline_shard.engine.partition import Partition
@@ -21,6 +30,8 @@ def replace(partition: Partition, member: str, message: Row) -> None:
         raise Rejection("unknown_order", no_such_order(old_id))
     check_new_id(partition.orders_of(member), new_id)
     check_qty(order.book, qty)
+    if order.book.state == codes.CLOSED:
+        raise not_open(order.book, "replace")
     limit: int = order.limit if price is None else price
     wanted: int = qty - order.filled
     only_smaller = limit == order.limit and wanted < _still_wanted(order)
@@ -57,6 +68,7 @@ def _enter_anew(order: Order, new_id: str, wanted: int, limit: int) -> None:
     order.limit = limit
     order.arrival = order.book.partition.next_arrival()
     _rename(order, new_id, wanted, 0)
+    order.may_route = is_routable(order)
     if order.leaves:
         enter(order)
 

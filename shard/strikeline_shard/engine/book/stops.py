@@ -5,7 +5,7 @@ from __future__ import annotations
 from bisect import bisect_left, insort
 
 from strikeline_protocol import codes
-from strikeline_shard.engine.book.order import MARKET_BUY, MARKET_SELL, Order, better
+from strikeline_shard.engine.book.order import MARKET_BUY, MARKET_SELL, Order, arrival_of, better
 
 
 class Stops:
@@ -41,7 +41,7 @@ class Stops:
                 elected.append(waiting.pop())
         self._highest, self._lowest = MARKET_SELL, MARKET_BUY
         if len(elected) > 1:
-            elected.sort(key=lambda order: order.arrival)
+            elected.sort(key=arrival_of)
         return elected
 
     def _side(self, side: int) -> list[Order]:

@@ -7,7 +7,7 @@ from strikeline_protocol.packing import Row
 from strikeline_protocol.prices import format_price
 from strikeline_protocol.rejection import Rejection, quoted
 from strikeline_shard.engine.away.nbbo import nbbo, pbbo
-from strikeline_shard.engine.book.checks import check_new_id, check_price, check_qty, find_order
+from strikeline_shard.engine.book.checks import check_new_id, check_price, check_qty, find_order, not_open
 from strikeline_shard.engine.book.entry import restore
 from strikeline_shard.engine.book.matching import print_trade
 from strikeline_shard.engine.book.order import Order, better, other_side, quote_name
@@ -20,6 +20,8 @@ def pmm_fill(partition: Partition, member: str, message: Row) -> None:
     _, series, own_id, owner, order_id, qty, price = message
     order = _find_held(partition, member, series, owner, order_id, qty)
     book = order.book
+    if book.state != codes.OPEN:
+        raise not_open(book, "fill")
     check_new_id(partition.orders_of(member), own_id)
     check_price(book, price, "price")
     _check_fill_price(order, price)

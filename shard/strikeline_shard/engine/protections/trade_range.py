@@ -6,6 +6,7 @@ from strikeline_protocol.setting_values import Bands
 from strikeline_shard.engine import timers
 from strikeline_shard.engine.away.nbbo import best_of, nbbo
 from strikeline_shard.engine.away.protection import place
+from strikeline_shard.engine.book.cancelling import cancel_whole
 from strikeline_shard.engine.book.order import Order, other_side, through, toward
 
 
@@ -41,7 +42,7 @@ def reach_threshold(order: Order) -> None:
     settings = order.book.option_class.settings
     handling = order.handled()
     if order.atr_return or handling.ranges >= settings.atr_iterations:
-        order.book.cancel(order, "atr")
+        cancel_whole(order, "atr")
     else:
         pause(order, handling.range_price, timers.POSTING_PERIOD, settings.atr_posting_ms)
 

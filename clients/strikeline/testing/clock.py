@@ -1,0 +1,47 @@
+"""The clock of an `Exchange` that its test moves."""
+
+from datetime import datetime, time, timedelta
+
+from strikeline.core.tracking import Pending
+from strikeline.errors import InvalidRequest
+from strikeline.operator import Operator
+from strikeline_protocol import codes
+from strikeline_protocol.new_york import CLOSES, NEW_YORK, OPENS, to_time_ns
+
+Moment = datetime | time | timedelta | str
+
+
+class SimulatedClock:
+    """Every day that it comes to is a trading day, from 09:30 to 16:00 in New York."""
+
+    def __init__(self, operator: Operator, start: datetime | str) -> None:
+        self._operator = operator
+        self.now = _read(start, None)
+        self._set(self.now, is_new_day=operator.status()["date"] != self.now.date().isoformat())
+
+    def move(self, to: Moment) -> None:
+        moment = _read(to, self.now)
+        if moment < self.now:
+            raise InvalidRequest(f"the clock cannot go back from {self.now} to {moment}")
+        self._set(moment, is_new_day=moment.date() > self.now.date())
+        self.now = moment
+
+    def _set(self, moment: datetime, is_new_day: bool) -> None:
+        self._operator._trader.script_time_ns = to_time_ns(moment)
+        self._operator._submit([(codes.CLOCK,)], Pending())
+        if is_new_day:
+            day = moment.date()
+            self._operator.start_day(day, opens=datetime.combine(day, OPENS), closes=datetime.combine(day, CLOSES))
+
+
+def _read(moment: Moment, now: datetime | None) -> datetime:
+    if isinstance(moment, str):
+        try:
+            moment = datetime.fromisoformat(moment) if "-" in moment else time.fromisoformat(moment)
+        except ValueError:
+            raise InvalidRequest(f"{moment!r} is not a time such as '09:30:00.250' or '2027-01-14 09:30'") from None
+    if isinstance(moment, datetime):
+        return moment.astimezone(NEW_YORK) if moment.tzinfo else moment.replace(tzinfo=NEW_YORK)
+    if now is None:
+        raise InvalidRequest("a clock starts at a date and a time, such as '2027-01-14 09:00'")
+    return now + moment if isinstance(moment, timedelta) else datetime.combine(now.date(), moment, NEW_YORK)

@@ -1,0 +1,109 @@
+"""How the away markets bear on the opening: what must be routed to them, and the Potential Opening Price."""
+
+from __future__ import annotations
+
+from strikeline_protocol import codes
+from strikeline_shard.engine.away.nbbo import abbo
+from strikeline_shard.engine.away.routing import is_routable
+from strikeline_shard.engine.away.view import AwayInterest
+from strikeline_shard.engine.book.book import Book
+from strikeline_shard.engine.book.order import Order, better, other_side
+from strikeline_shard.engine.opening.bounds import Bounds
+from strikeline_shard.engine.opening.interest import Entry, Interest, Rung
+from strikeline_shard.engine.opening.price import most_volume_price, run_at
+
+
+class Outbound:
+    """Size that an opening would route."""
+
+    def __init__(self, entry: Entry, away: AwayInterest, qty: int) -> None:
+        self.entry = entry
+        self.away = away
+        self.qty = qty
+
+
+def routes_at_opening(order: Order) -> bool:
+    return order.capacity == codes.CUSTOMER and is_routable(order)
+
+
+def potential_opening_price(interest: Interest, bounds: Bounds) -> int:
+    """Phlx 1017(h). 0 if nothing can trade, here or away. `bounds` clip a midpoint."""
+    price = most_volume_price(interest, bounds)
+    if not price:
+        return _away_price_for_routable_orders(interest)
+    price = bounded_by_away_markets(interest, price)
+    side = side_trading_through(interest.book, price)
+    return price if side is None else _price_without_routed_interest(interest, side, price, bounds)
+
+
+def bounded_by_away_markets(interest: Interest, price: int) -> int:
+    """Phlx 1017(h)(C): the price never passes an away quote that routable interest is too small to clear."""
+    side = side_trading_through(interest.book, price)
+    if side is None:
+        return price
+    rungs = Interest(interest.book, interest.quotes).side(side)
+    for away in better_priced_away(interest.book, side, price):
+        if sum([outbound.qty for outbound in route_to(rungs, [away])]) < away.qty:
+            return away.price
+    return price
+
+
+def side_trading_through(book: Book, price: int) -> int | None:
+    """The side, if any, that has a better price at an away market."""
+    for side in (codes.BUY, codes.SELL):
+        away = abbo(book, other_side(side))
+        if away and better(side, price, away):
+            return side
+    return None
+
+
+def better_priced_away(book: Book, side: int, price: int) -> list[AwayInterest]:
+    """Phlx 1017(k)(C)(3): for this side's orders. The best first, and then the oldest."""
+    quotes = [away for away in _opposite_quotes(book, side) if better(side, price, away.price)]
+    return sorted(quotes, key=lambda away: away.price if side == codes.BUY else -away.price)
+
+
+def equally_priced_away(book: Book, side: int, price: int) -> list[AwayInterest]:
+    return [away for away in _opposite_quotes(book, side) if away.price == price]
+
+
+def route_to(rungs: list[Rung], markets: list[AwayInterest]) -> list[Outbound]:
+    """Phlx 1017(j)(7): routable customer interest satisfies away markets in price/time priority. Uses up entries."""
+    routes: list[Outbound] = []
+    for away in markets:
+        wanted = away.qty
+        for rung in rungs:
+            for entry in rung.entries:
+                if wanted and entry.qty and routes_at_opening(entry.order) and entry.order.reaches(away.price):
+                    qty = min(wanted, entry.qty)
+                    routes.append(Outbound(entry, away, qty))
+                    rung.use(entry, qty)
+                    wanted -= qty
+    return routes
+
+
+def _away_price_for_routable_orders(interest: Interest) -> int:
+    """Phlx 1017(j)(6): when only routable orders and the ABBO cross, the price is the away price."""
+    for side in (codes.BUY, codes.SELL):
+        away = abbo(interest.book, other_side(side))
+        if away:
+            for rung in interest.reaching(side, away):
+                if any(routes_at_opening(entry.order) for entry in rung.entries):
+                    return away
+    return 0
+
+
+def _price_without_routed_interest(interest: Interest, side: int, price: int, bounds: Bounds) -> int:
+    """Phlx 1017(j)(7): if non-routable interest can trade the most here once the rest has routed, it sets the price."""
+    staying = Interest(interest.book, interest.quotes)
+    route_to(staying.side(side), better_priced_away(interest.book, side, price))
+    other = most_volume_price(staying, bounds)
+    if not other or better(side, other, price) or side_trading_through(interest.book, other) != side:
+        return price
+    rungs = staying.reaching(side, other)
+    non_routable = sum([entry.qty for rung in rungs for entry in rung.entries if not routes_at_opening(entry.order)])
+    return other if non_routable >= run_at(staying, other, other).volume else price
+
+
+def _opposite_quotes(book: Book, side: int) -> list[AwayInterest]:
+    return [] if book.away is None else list(book.away.opposite(side).by_market.values())

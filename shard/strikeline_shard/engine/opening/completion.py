@@ -1,0 +1,107 @@
+"""Carries an opening out: the routes and the trades, and then what becomes of the rest."""
+
+from __future__ import annotations
+
+from strikeline_protocol import codes
+from strikeline_shard.engine.away.nbbo import abbo, best_of, internal_bbo
+from strikeline_shard.engine.away.protection import place
+from strikeline_shard.engine.away.routing import send_route
+from strikeline_shard.engine.book.book import Book
+from strikeline_shard.engine.book.display import change_state
+from strikeline_shard.engine.book.entry import enter
+from strikeline_shard.engine.book.matching import execute
+from strikeline_shard.engine.book.order import Order, arrival_of, better, other_side
+from strikeline_shard.engine.opening.away_interest import Outbound
+from strikeline_shard.engine.opening.cross import Cross, is_repriced
+from strikeline_shard.engine.opening.interest import Interest
+
+
+def open_with_trade(cross: Cross) -> None:
+    _execute(cross)
+    open_series(cross.interest, [])
+
+
+def force_opening(cross: Cross) -> None:
+    """Phlx 1017(k)(C)(5): what is left priced through the Opening Price is cancelled, unless it is to be re-entered."""
+    _execute(cross)
+    entering: list[Order] = []
+    for order in cross.priced_through():
+        if order.is_sweep or is_repriced(order):
+            continue
+        if order.reenter:
+            entering.append(order)
+        else:
+            order.book.cancel(order, "forced_opening")
+    open_series(cross.interest, entering)
+
+
+def open_series(interest: Interest, reentering: list[Order]) -> None:
+    """Phlx 1017(k)(F). What is still marketable goes on as new, and after it the quotes that sat out."""
+    book = interest.book
+    if book.opening is not None:
+        book.opening.stop_timer()
+        book.opening = None
+    sat_out: list[Order] = []
+    resting: list[Order] = []
+    for order in book.resting_orders():
+        if order.is_sweep:
+            book.cancel(order, "opening_end")
+        elif order.all_or_none and not order.is_market():
+            # It may rest across the book, but not through the ABBO.
+            book.lift(order)
+            place(order, order.limit)
+        elif interest.is_eligible(order):
+            resting.append(order)
+        else:
+            book.lift(order)
+            sat_out.append(order)
+    for order in reentering:
+        book.lift(order)
+    going_on = reentering + _still_marketable(book, resting)
+    for order in going_on:
+        book.lift(order)
+    change_state(book, codes.OPEN)
+    for order in sorted(going_on, key=arrival_of) + sorted(sat_out, key=arrival_of):
+        order.arrival = book.partition.next_arrival()
+        enter(order)
+
+
+def _still_marketable(book: Book, resting: list[Order]) -> list[Order]:
+    offer = best_of(codes.SELL, internal_bbo(book, codes.SELL), abbo(book, codes.SELL))
+    bid = best_of(codes.BUY, internal_bbo(book, codes.BUY), abbo(book, codes.BUY))
+    marketable: list[Order] = []
+    for order in resting:
+        opposite = offer if order.side == codes.BUY else bid
+        if order.level is None:
+            continue
+        if order.is_market() or (opposite and order.reaches(opposite)):
+            marketable.append(order)
+        elif order.route == codes.FIND:
+            order.may_route = False
+    return marketable
+
+
+def _execute(cross: Cross) -> None:
+    """All trades print at the Opening Price. Anti-internalization does not apply (Phlx 1099(b))."""
+    _route(cross.routes_before, cross.price)
+    position = 0
+    for buy in cross.buys:
+        while buy.qty:
+            sell = cross.sells[position]
+            qty = min(buy.qty, sell.qty)
+            execute(buy.entry.order, sell.entry.order, qty, cross.price, "opening")
+            buy.qty -= qty
+            sell.qty -= qty
+            if not sell.qty:
+                position += 1
+    _route(cross.routes_after, cross.price)
+
+
+def _route(routes: list[Outbound], opening_price: int) -> None:
+    """Phlx 1017(k)(C)(3): a route is priced at the better, for its order, of the Opening Price and the limit."""
+    for outbound in routes:
+        order = outbound.entry.order
+        price = order.limit if better(other_side(order.side), order.limit, opening_price) else opening_price
+        send_route(order, outbound.away, outbound.qty, price)
+        if order.route == codes.FIND:
+            order.may_route = False

@@ -1,0 +1,57 @@
+"""The close, and the start of the next day, in one partition."""
+
+from __future__ import annotations
+
+from datetime import date, timedelta
+
+from strikeline_protocol import codes
+from strikeline_protocol.symbols import expiry_of
+from strikeline_shard.engine import timers
+from strikeline_shard.engine.book.cancelling import cancel_whole
+from strikeline_shard.engine.book.display import change_state
+from strikeline_shard.engine.opening.halts import stop_trading
+from strikeline_shard.engine.partition import Partition
+from strikeline_shard.engine.settling import settle
+
+
+def schedule_close(partition: Partition) -> None:
+    day = partition.option_class.day
+    if partition.close_timer is None and day.closes_ns != timers.NEVER and not day.is_over(partition.out.time_ns):
+        partition.close_timer = partition.start_timer(timers.CLOSE, day.closes_ns, partition)
+
+
+def close(partition: Partition) -> None:
+    """Cancels all but the good-till-cancelled orders of series that trade again, and records the closing prices."""
+    if partition.close_timer is not None:
+        partition.close_timer.stop()
+        partition.close_timer = None
+    for book in partition.books.values():
+        if book.state != codes.CLOSED:
+            stop_trading(book, codes.CLOSED, "close")
+            if book.last_price:
+                book.previous_close = book.last_price
+    today = partition.option_class.day.date
+    _cancel_orders(partition, None if today is None or today == date.max else today + timedelta(days=1))
+
+
+def start_day(partition: Partition) -> int:
+    """After a close. Delists the series that have expired, and returns how many."""
+    today = partition.option_class.day.date
+    _cancel_orders(partition, today)
+    expired = [series for series in partition.books if today is not None and expiry_of(series) < today]
+    for series in expired:
+        del partition.books[series]
+    if not partition.option_class.day.is_over(partition.out.time_ns):
+        for book in partition.books.values():
+            change_state(book, codes.PRE_OPEN)
+    schedule_close(partition)
+    settle(partition)
+    return len(expired)
+
+
+def _cancel_orders(partition: Partition, next_day: date | None) -> None:
+    for orders in list(partition.orders.values()):
+        for order in list(orders.values()):
+            if order.tif != codes.GTC or (next_day is not None and expiry_of(order.book.series) < next_day):
+                cancel_whole(order, "close")
+    settle(partition)

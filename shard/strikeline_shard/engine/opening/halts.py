@@ -1,0 +1,34 @@
+"""Halts, and the resume after which a series opens as it does in the morning."""
+
+from __future__ import annotations
+
+from strikeline_protocol import codes
+from strikeline_shard.engine.book.book import Book
+from strikeline_shard.engine.book.display import change_state
+
+
+def halt(book: Book) -> None:
+    if book.state != codes.HALTED and book.state != codes.CLOSED:
+        stop_trading(book, codes.HALTED, "halted")
+
+
+def resume(book: Book) -> None:
+    if book.state == codes.HALTED:
+        book.awaiting_opening().resumed_ns = book.out.time_ns
+        change_state(book, codes.PRE_OPEN)
+
+
+def stop_trading(book: Book, state: int, reason: str) -> None:
+    """Quotes and sweeps are cancelled, and every timer ends. Orders go back to their limits, with their times."""
+    if book.opening is not None:
+        book.opening.stop_timer()
+        book.opening = None
+    change_state(book, state)
+    for order in book.resting_orders():
+        if order.id is None or order.is_sweep:
+            book.cancel(order, reason)
+        elif order.handling is not None or (book.away is not None and order in book.away.held):
+            book.withdraw(order)
+            order.handled().end_ranges()
+            book.rest(order, order.limit, order.limit)
+    book.quotes.clear()

@@ -1,0 +1,32 @@
+"""Imbalance Messages. Each gives the matched and unmatched size at the price that it shows."""
+
+from __future__ import annotations
+
+from strikeline_protocol import codes
+from strikeline_shard.engine.opening.away_interest import better_priced_away, equally_priced_away
+from strikeline_shard.engine.opening.bounds import Bounds
+from strikeline_shard.engine.opening.interest import Interest
+from strikeline_shard.engine.opening.price import run_at
+
+
+def send_imbalance(interest: Interest, price: int, bounds: Bounds, with_away: bool) -> None:
+    """Phlx 1017(k)(A), (C)(1) and (C)(4). With nothing that could trade, it has no side and no price."""
+    book = interest.book
+    matched = imbalance = 0
+    if price:
+        price = bounds.clip(price)
+        run = run_at(interest, price, price)
+        matched, imbalance = run.volume, run.imbalance
+        if with_away:
+            buying = matched + max(imbalance, 0) + _away_qty(interest, codes.SELL, price)
+            selling = matched + max(-imbalance, 0) + _away_qty(interest, codes.BUY, price)
+            matched, imbalance = min(buying, selling), buying - selling
+    side = None if not imbalance else codes.BUY if imbalance > 0 else codes.SELL
+    book.imbalance_number += 1
+    book.out.imbalance(book.series, book.imbalance_number, side, matched, abs(imbalance), price or None)
+
+
+def _away_qty(interest: Interest, side: int, price: int) -> int:
+    """What this side's orders could get away at the price or better."""
+    quotes = better_priced_away(interest.book, side, price) + equally_priced_away(interest.book, side, price)
+    return sum([away.qty for away in quotes])

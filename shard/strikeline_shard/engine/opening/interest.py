@@ -1,0 +1,87 @@
+"""Phlx 1017(b): the eligible interest, copied out of the book so that an opening can be worked out on it."""
+
+from __future__ import annotations
+
+from strikeline_protocol import codes
+from strikeline_shard.engine.book.book import Book
+from strikeline_shard.engine.book.order import Order, arrival_of, better
+from strikeline_shard.engine.opening.valid_quotes import ValidQuote
+
+
+class Entry:
+    """An order, and how much of it the opening has not yet given a use."""
+
+    def __init__(self, order: Order) -> None:
+        self.order = order
+        self.qty = order.leaves
+
+
+class Rung:
+    """The eligible interest at one limit price, in time order. Market orders are the best rung."""
+
+    def __init__(self, price: int, entries: list[Entry]) -> None:
+        self.price = price
+        self.entries = entries
+        self.qty = 0
+        self.all_or_none_qty = 0
+        for entry in entries:
+            self.qty += entry.qty
+            if entry.order.all_or_none:
+                self.all_or_none_qty += entry.qty
+
+    def use(self, entry: Entry, qty: int) -> None:
+        entry.qty -= qty
+        self.qty -= qty
+        if entry.order.all_or_none:
+            self.all_or_none_qty -= qty
+
+
+class Interest:
+    """Valid Width Quotes, the Opening Sweeps of those who have one, and orders. Each side is best first."""
+
+    def __init__(self, book: Book, quotes: list[ValidQuote]) -> None:
+        self.book = book
+        self.quotes = quotes
+        self.buys = self._rungs(codes.BUY)
+        self.sells = self._rungs(codes.SELL)
+
+    def side(self, side: int) -> list[Rung]:
+        return self.buys if side == codes.BUY else self.sells
+
+    def reaching(self, side: int, price: int) -> list[Rung]:
+        """The rungs that would trade at a price."""
+        return [rung for rung in self.side(side) if not better(side, price, rung.price)]
+
+    def is_eligible(self, order: Order) -> bool:
+        if order.id is not None and not order.is_sweep:
+            return True
+        for valid in self.quotes:
+            quote = valid.quote
+            if order is quote.bid or order is quote.ask or (order.is_sweep and order.member == quote.member):
+                return True
+        return False
+
+    def _rungs(self, side: int) -> list[Rung]:
+        rungs: list[Rung] = []
+        for level in reversed(self.book.ladder(side).levels):
+            orders = [order for order in level.orders() if self.is_eligible(order)]
+            if len(orders) > 1:
+                orders.sort(key=arrival_of)
+            if orders:
+                rungs.append(Rung(level.price, [Entry(order) for order in orders]))
+        return rungs
+
+
+def total_qty(rungs: list[Rung]) -> int:
+    total = 0
+    for rung in rungs:
+        total += rung.qty
+    return total
+
+
+def plain_qty(rungs: list[Rung]) -> int:
+    """Without all-or-none orders."""
+    total = 0
+    for rung in rungs:
+        total += rung.qty - rung.all_or_none_qty
+    return total

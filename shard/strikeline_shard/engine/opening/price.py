@@ -1,0 +1,96 @@
+"""Phlx 1017(h): the price at which the most contracts can trade.
+
+Buying and selling change only at limit prices, so the ticks are taken in runs: each limit price, and each gap between
+two. The cost follows the number of prices, however far apart they are.
+"""
+
+from __future__ import annotations
+
+from strikeline_protocol import codes
+from strikeline_protocol.ticks import Ticks
+from strikeline_shard.engine.book.order import MARKET_BUY, MARKET_SELL
+from strikeline_shard.engine.opening.allocation import allocate_side, matched_volume
+from strikeline_shard.engine.opening.bounds import Bounds
+from strikeline_shard.engine.opening.interest import Interest, Rung, plain_qty, total_qty
+
+
+class Run:
+    """Ticks at all of which the same buying meets the same selling."""
+
+    def __init__(self, low: int, high: int, buying: int, selling: int, volume: int) -> None:
+        self.low = low
+        self.high = high
+        self.volume = volume
+        self.imbalance = buying - selling
+
+
+def most_volume_price(interest: Interest, bounds: Bounds) -> int:
+    """Phlx 1017(h), the maximum quantity criterion. 0 if nothing can trade."""
+    runs = _runs(interest)
+    most = max([run.volume for run in runs], default=0)
+    if not most:
+        return 0
+    best = [run for run in runs if run.volume == most]
+    ticks, close = interest.book.option_class.settings.ticks, interest.book.previous_close
+    balanced = [run for run in best if not run.imbalance]
+    if balanced:
+        return _midpoint(balanced[0].low, balanced[-1].high, bounds, ticks, close)
+    if all(run.imbalance > 0 for run in best):
+        return best[-1].high
+    if all(run.imbalance < 0 for run in best):
+        return best[0].low
+    least = min([abs(run.imbalance) for run in best])
+    tied = [run for run in best if abs(run.imbalance) == least]
+    edges = [tied[0].low, tied[-1].high]
+    if close is not None and edges[0] < close < edges[1]:
+        edges = [ticks.floor(close), ticks.ceiling(close)]
+    return _toward_close(edges[0], edges[1], close)
+
+
+def run_at(interest: Interest, low: int, high: int) -> Run:
+    buys, sells = interest.reaching(codes.BUY, low), interest.reaching(codes.SELL, low)
+    volume = matched_volume(buys, sells)
+    return Run(low, high, _satisfiable(buys, volume), _satisfiable(sells, volume), volume)
+
+
+def _midpoint(low: int, high: int, bounds: Bounds, ticks: Ticks, close: int | None) -> int:
+    """Phlx 1017(i)(B) and (j)(5): where no contracts would be left, the range is clipped to the bounds in force."""
+    clipped_low, clipped_high = max(low, ticks.ceiling(bounds.low)), min(high, ticks.floor(bounds.high))
+    if clipped_low <= clipped_high:
+        low, high = clipped_low, clipped_high
+    middle = (low + high) // 2
+    return _toward_close(ticks.floor(middle), ticks.ceiling(middle), close)
+
+
+def _toward_close(lower: int, upper: int, close: int | None) -> int:
+    """The nearer to the previous close; the upper if there is none."""
+    return lower if close is not None and abs(close - lower) < abs(close - upper) else upper
+
+
+def _runs(interest: Interest) -> list[Run]:
+    """From the lowest limit price to the highest."""
+    ticks = interest.book.option_class.settings.ticks
+    bought = {rung.price: rung.qty for rung in interest.buys if rung.qty}
+    sold = {rung.price: rung.qty for rung in interest.sells if rung.qty}
+    prices = sorted({price for price in [*bought, *sold] if price != MARKET_BUY and price != MARKET_SELL})
+    buying, selling = total_qty(interest.buys), sold.get(MARKET_SELL, 0)
+    any_all_or_none = plain_qty(interest.buys) < buying or plain_qty(interest.sells) < total_qty(interest.sells)
+    runs: list[Run] = []
+    for position, price in enumerate(prices):
+        selling += sold.get(price, 0)
+        if ticks.allows(price):
+            runs.append(Run(price, price, buying, selling, min(buying, selling)))
+        buying -= bought.get(price, 0)
+        if position + 1 < len(prices):
+            low, high = ticks.ceiling(price + 1), ticks.floor(prices[position + 1] - 1)
+            if low <= high:
+                runs.append(Run(low, high, buying, selling, min(buying, selling)))
+    return [run_at(interest, run.low, run.high) for run in runs if run.volume] if any_all_or_none else runs
+
+
+def _satisfiable(rungs: list[Rung], volume: int) -> int:
+    """A side's size, without the all-or-none orders that would not be filled."""
+    plain = plain_qty(rungs)
+    if plain == total_qty(rungs):
+        return plain
+    return plain + sum([part.qty for part in allocate_side(rungs, volume) if part.entry.order.all_or_none])

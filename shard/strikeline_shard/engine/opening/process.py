@@ -1,0 +1,169 @@
+"""The Opening Process of Phlx 1017, as a state machine.
+
+step                    on                           then
+WAITING                 (d) is met                   open by (f) or (i); else (k)(A): FIRST_IMBALANCE_TIMER
+FIRST_IMBALANCE_TIMER   its end                      open by (k)(B); else (k)(C)(1), (2): ROUTE_TIMER
+ROUTE_TIMER             its end                      open by (k)(C)(3); else (k)(C)(4): EXTRA_IMBALANCE_TIMER
+EXTRA_IMBALANCE_TIMER   its end                      open by (k)(C)(3); else (k)(C)(4) again, or (k)(C)(5)
+any timer               new interest                 open by (k)(B) if it can
+any timer               (d) is no longer met         (d)(v): WAITING
+"""
+
+from __future__ import annotations
+
+from strikeline_protocol import codes
+from strikeline_shard.engine import timers
+from strikeline_shard.engine.book.book import Book
+from strikeline_shard.engine.book.display import change_state
+from strikeline_shard.engine.opening import state
+from strikeline_shard.engine.opening.away_interest import (
+    bounded_by_away_markets,
+    potential_opening_price,
+    side_trading_through,
+)
+from strikeline_shard.engine.opening.bounds import Bounds, bounds_to_open_at_once, has_abbo, opening_quote_range
+from strikeline_shard.engine.opening.completion import force_opening, open_series, open_with_trade
+from strikeline_shard.engine.opening.cross import Cross
+from strikeline_shard.engine.opening.imbalance import send_imbalance
+from strikeline_shard.engine.opening.interest import Interest
+from strikeline_shard.engine.opening.start import starts_at_ns
+from strikeline_shard.engine.opening.state import Opening
+from strikeline_shard.engine.opening.valid_quotes import (
+    ValidQuote,
+    is_quality_opening_market,
+    pre_market_bbo,
+    valid_width_quotes,
+)
+
+
+def review(book: Book) -> None:
+    """After any change to a series that waits to open, or is opening."""
+    opening = book.awaiting_opening()
+    has_new_interest, opening.has_new_interest = opening.has_new_interest, False
+    opening.reviewed_ns = book.out.time_ns
+    quotes = valid_width_quotes(book)
+    starts_ns = starts_at_ns(book, quotes)
+    if starts_ns > opening.reviewed_ns:
+        _wait(book, opening, starts_ns)
+    elif opening.step == state.WAITING:
+        _begin(book, opening, quotes)
+    elif has_new_interest:
+        _open_on_exchange_interest(book, quotes)
+
+
+def end_timer(book: Book) -> None:
+    opening = book.awaiting_opening()
+    opening.timer = None
+    book.touch()
+    quotes = valid_width_quotes(book)
+    if opening.step == state.WAITING or _open_on_exchange_interest(book, quotes):
+        return
+    settings = book.option_class.settings
+    if opening.step == state.FIRST_IMBALANCE_TIMER:
+        _send_imbalance_within_range(book, quotes)
+        _start_step(book, opening, state.ROUTE_TIMER, settings.route_timer_ms)
+    elif _open_by_routing(book, quotes):
+        return
+    elif opening.extra_imbalances < settings.extra_imbalances:
+        opening.extra_imbalances += 1
+        _send_imbalance_within_range(book, quotes)
+        _start_step(book, opening, state.EXTRA_IMBALANCE_TIMER, settings.imbalance_timer_ms)
+    else:
+        _force(book, quotes)
+
+
+def _wait(book: Book, opening: Opening, starts_ns: int) -> None:
+    """Phlx 1017(d)(v): the process stops while a condition is missing, and then starts again from (f)."""
+    if opening.step != state.WAITING:
+        opening.step = state.WAITING
+        opening.stop_timer()
+        change_state(book, codes.PRE_OPEN)
+    if opening.timer is None or opening.timer.deadline_ns != starts_ns:
+        opening.stop_timer()
+        if starts_ns != timers.NEVER:
+            opening.timer = book.partition.start_timer(timers.OPENING, starts_ns, book)
+
+
+def _begin(book: Book, opening: Opening, quotes: list[ValidQuote]) -> None:
+    interest = Interest(book, quotes)
+    bounds = bounds_to_open_at_once(book, quotes)
+    price = potential_opening_price(interest, bounds)
+    if not price:
+        if not _is_wide_zero_bid_market(interest):
+            open_series(interest, [])
+            return
+    elif bounds.contain(price):
+        cross = Cross(interest, price, routing=False)
+        if cross.volume:
+            open_with_trade(cross)
+            return
+    _begin_price_discovery(book, opening, quotes)
+
+
+def _is_wide_zero_bid_market(interest: Interest) -> bool:
+    """Phlx 1017(f): a Zero Bid Market, with no ABBO and no Quality Opening Market, does not open on its quote."""
+    has_bid = any(rung.qty > rung.all_or_none_qty for rung in interest.buys)
+    return not (has_bid or has_abbo(interest.book) or is_quality_opening_market(interest.book, interest.quotes))
+
+
+def _begin_price_discovery(book: Book, opening: Opening, quotes: list[ValidQuote]) -> None:
+    """Phlx 1017(k)(A): the first Imbalance Message is bounded by the Pre-Market BBO."""
+    change_state(book, codes.OPENING)
+    interest = Interest(book, quotes)
+    bid, ask = pre_market_bbo(quotes)
+    price = potential_opening_price(interest, opening_quote_range(book, quotes))
+    send_imbalance(interest, price, Bounds(min(bid, ask), max(bid, ask)), with_away=False)
+    opening.extra_imbalances = 0
+    _start_step(book, opening, state.FIRST_IMBALANCE_TIMER, book.option_class.settings.imbalance_timer_ms)
+
+
+def _open_on_exchange_interest(book: Book, quotes: list[ValidQuote]) -> bool:
+    """Phlx 1017(k)(B) and (C)(2): within the OQR, and through neither the ABBO nor a limit within the OQR."""
+    cross = _cross_within_range(book, quotes, routing=False)
+    if cross is None or not cross.volume or side_trading_through(book, cross.price) is not None:
+        return False
+    open_with_trade(cross)
+    return True
+
+
+def _open_by_routing(book: Book, quotes: list[ValidQuote]) -> bool:
+    """Phlx 1017(k)(C)(3): within the OQR, if the away markets and the Exchange satisfy the marketable contracts."""
+    cross = _cross_within_range(book, quotes, routing=True)
+    if cross is None or not cross.satisfies_marketable_contracts():
+        return False
+    open_with_trade(cross)
+    return True
+
+
+def _force(book: Book, quotes: list[ValidQuote]) -> None:
+    """Phlx 1017(k)(C)(5): as many contracts as possible, at the Potential Opening Price bounded by the OQR."""
+    interest = Interest(book, quotes)
+    quote_range = opening_quote_range(book, quotes)
+    price = potential_opening_price(interest, quote_range)
+    if price:
+        force_opening(Cross(interest, bounded_by_away_markets(interest, quote_range.clip(price)), routing=True))
+    else:
+        open_series(interest, [])
+
+
+def _cross_within_range(book: Book, quotes: list[ValidQuote], routing: bool) -> Cross | None:
+    interest = Interest(book, quotes)
+    quote_range = opening_quote_range(book, quotes)
+    price = potential_opening_price(interest, quote_range)
+    if not price or not quote_range.contain(price):
+        return None
+    cross = Cross(interest, price, routing)
+    return None if cross.trades_through_a_limit(quote_range) else cross
+
+
+def _send_imbalance_within_range(book: Book, quotes: list[ValidQuote]) -> None:
+    """Phlx 1017(k)(C)(1) and (4): bounded by the OQR, and with away volume."""
+    interest = Interest(book, quotes)
+    quote_range = opening_quote_range(book, quotes)
+    send_imbalance(interest, potential_opening_price(interest, quote_range), quote_range, with_away=True)
+
+
+def _start_step(book: Book, opening: Opening, step: int, delay_ms: int) -> None:
+    opening.stop_timer()
+    opening.step = step
+    opening.timer = book.start_timer(timers.OPENING, delay_ms, book)

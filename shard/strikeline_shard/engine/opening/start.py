@@ -1,0 +1,41 @@
+"""Phlx 1017(d): when the Opening Process may run."""
+
+from __future__ import annotations
+
+from strikeline_protocol import codes
+from strikeline_protocol.new_york import NS_PER_MS
+from strikeline_shard.engine.away.nbbo import abbo
+from strikeline_shard.engine.book.book import Book
+from strikeline_shard.engine.opening.valid_quotes import ValidQuote
+from strikeline_shard.engine.timers import NEVER
+
+
+def starts_at_ns(book: Book, quotes: list[ValidQuote]) -> int:
+    """Phlx 1017(d)(i): from when all its conditions hold, as things stand. NEVER if time alone will not do it."""
+    if underlying_opened_ns(book) == NEVER or not quotes or is_abbo_crossed(book):
+        return NEVER
+    return max(book.option_class.day.opens_ns, underlying_ready_ns(book), quotes_suffice_ns(book, quotes))
+
+
+def underlying_opened_ns(book: Book) -> int:
+    if book.opening is not None and book.opening.resumed_ns != NEVER:
+        return book.opening.resumed_ns
+    return min(book.option_class.underlying_opened_ns, book.option_class.day.underlyings_open_ns)
+
+
+def underlying_ready_ns(book: Book) -> int:
+    """Phlx 1017(d)(ii): the underlying must have been open for a while."""
+    return underlying_opened_ns(book) + book.option_class.settings.underlying_wait_ms * NS_PER_MS
+
+
+def quotes_suffice_ns(book: Book, quotes: list[ValidQuote]) -> int:
+    """Phlx 1017(d)(i)(A) to (C): the specialist's quote, or two market makers', or after a wait, one."""
+    members = {valid.quote.member for valid in quotes}
+    if len(members) > 1 or book.option_class.specialist in members:
+        return 0
+    return underlying_opened_ns(book) + book.option_class.settings.quote_wait_ms * NS_PER_MS
+
+
+def is_abbo_crossed(book: Book) -> bool:
+    offer = abbo(book, codes.SELL)
+    return offer != 0 and abbo(book, codes.BUY) > offer

@@ -1,0 +1,28 @@
+"""Where a series that is not open stands."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from strikeline_shard.engine.timers import NEVER, Timer
+
+WAITING: Final = 0
+FIRST_IMBALANCE_TIMER: Final = 1
+ROUTE_TIMER: Final = 2
+EXTRA_IMBALANCE_TIMER: Final = 3
+
+
+class Opening:
+    def __init__(self) -> None:
+        self.step = WAITING
+        self.timer: Timer | None = None
+        self.extra_imbalances = 0
+        self.has_new_interest = False
+        self.reviewed_ns = 0
+        # A resume counts as the underlying's opening.
+        self.resumed_ns = NEVER
+
+    def stop_timer(self) -> None:
+        if self.timer is not None:
+            self.timer.stop()
+            self.timer = None

@@ -1,0 +1,29 @@
+"""The day that the exchange is in. Its hours come in a message, so the engine needs no calendar."""
+
+from __future__ import annotations
+
+from datetime import date
+from typing import Final
+
+from strikeline_shard.engine.timers import NEVER
+
+# Phlx 1017(d): quotes are taken from 9:25, for an opening at 9:30.
+_QUOTING_LEAD_NS: Final = 5 * 60 * 1_000_000_000
+
+
+class TradingDay:
+    """With no hours, it is open from its start until the operator closes it. With no date, nothing expires."""
+
+    def __init__(self) -> None:
+        self.date: date | None = None
+        self.opens_ns = 0
+        self.closes_ns = NEVER
+        self.closed_by_operator = False
+        # When every underlying counts as opened; NEVER if each waits for its `underlying_open`.
+        self.underlyings_open_ns = NEVER
+
+    def takes_quotes(self, now_ns: int) -> bool:
+        return now_ns >= self.opens_ns - _QUOTING_LEAD_NS
+
+    def is_over(self, now_ns: int) -> bool:
+        return self.closed_by_operator or now_ns >= self.closes_ns
