@@ -122,6 +122,12 @@ class BaseOrder(BaseRequest):
         state = self._current()
         return state.rejections[0][1] if state.rejections else state.cancel_reason
 
+    @property
+    def contra(self) -> Self | None:
+        """The Initiating Order of an auction, or the other order of a cross."""
+        contra = self._pending.contra
+        return None if contra is None else type(self)(contra, self._waiter, self._client)
+
     def _current(self) -> OrderState:
         self._waiter.refresh()
         return self._pending

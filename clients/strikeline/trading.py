@@ -7,10 +7,10 @@ from typing import Generic, NamedTuple, TypedDict, TypeVar, Unpack
 
 from strikeline.core.tracking import Cancelling, OrderState, Pending, Replacing
 from strikeline.errors import InvalidRequest
-from strikeline.handles import Price
+from strikeline.handles import BaseOrder, Price
 from strikeline_protocol import requests
 from strikeline_protocol.codes import Capacity, Routing, Side, TimeInForce
-from strikeline_protocol.events import Referral
+from strikeline_protocol.events import Pan, Referral
 from strikeline_protocol.fields import Layout
 from strikeline_protocol.packing import Row
 from strikeline_protocol.rejection import Rejection
@@ -45,6 +45,21 @@ class OrderOptions(TypedDict, total=False):
     atr_return: bool
     reject_if_away_better: bool
     reenter: bool
+    account: str
+
+
+class AuctionOptions(TypedDict, total=False):
+    """The optional fields of a PIXL Order. With no `stop`, it is the least favourable that the rules allow."""
+
+    id: str
+    contra_id: str
+    capacity: Capacity
+    price: Price
+    stop: Price
+    auto_match: bool
+    nwt: Price
+    contra_member: str
+    account: str
 
 
 def encode(layout: Layout, *values: object, **named: object) -> Row:
@@ -110,6 +125,38 @@ class Trading(Generic[OrderT, RequestT]):
         """As a market maker with a Valid Width Quote, add one-sided interest to the opening (Phlx 1017(b)(i))."""
         message = encode(requests.SWEEP, series, next(self._ids) if id is None else id, side, qty, price)
         return self._submit_order(message, OrderState(*message[1:6]))
+
+    def pixl(self, series: str, side: Side, qty: int, **options: Unpack[AuctionOptions]) -> OrderT:
+        """Start a price-improvement auction. The order's `contra` is the Initiating Order, which guarantees it."""
+        ids = options.pop("id", None) or next(self._ids), options.pop("contra_id", None) or next(self._ids)
+        message = encode(requests.PIXL, series, *ids, side, qty, options.pop("capacity", self._capacity), **options)
+        return self._submit_pair(message, requests.PIXL.value(message, "price"))
+
+    def pixl_improve(self, order: BaseOrder, *, stop: Price | None = None, nwt: Price | None = None) -> RequestT:
+        """Improve the stop or the Not Worse Than price of an auction that this member started."""
+        return self._submit([encode(requests.PIXL_IMPROVE, order.series, order._pending.id, stop, nwt)], Pending())
+
+    def respond(
+        self, pan: Pan, price: Price, qty: int | None = None, *, id: str | None = None, capacity: Capacity | None = None
+    ) -> OrderT:
+        """Respond to an auction, for all of it or for `qty`. The response can be cancelled and replaced."""
+        side = "sell" if pan.side == "buy" else "buy"
+        terms = (side, pan.qty if qty is None else qty, price, capacity or self._capacity)
+        message = encode(requests.RESPONSE, pan.series, next(self._ids) if id is None else id, *terms)
+        return self._submit_order(message, OrderState(*message[1:6]))
+
+    def cross(
+        self, series: str, side: Side, qty: int, price: Price, *, id: str | None = None, contra_id: str | None = None
+    ) -> OrderT:
+        """Trade two customers' orders with each other at once (Phlx 1080(n)(vi))."""
+        message = encode(requests.CROSS, series, id or next(self._ids), contra_id or next(self._ids), side, qty, price)
+        return self._submit_pair(message, message[6])
+
+    def _submit_pair(self, message: Row, price: int | None) -> OrderT:
+        _, series, order_id, contra_id, side, qty = message[:6]
+        state = OrderState(series, order_id, side, qty, price)
+        state.contra = OrderState(series, contra_id, 1 - side, qty, None)
+        return self._submit_order(message, state)
 
     def pmm_fill(self, held: Referral, price: Price, qty: int | None = None) -> RequestT:
         """As the specialist, fill a customer's order that is held for you: all of it, or `qty` (ISE 803(c)(1))."""

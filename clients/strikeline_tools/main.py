@@ -2,6 +2,7 @@
 
 import os
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -9,20 +10,25 @@ import typer
 from strikeline.errors import StrikelineError
 from strikeline_deploy.plan import ClusterError
 from strikeline_protocol.text_files import UnreadableFile
-from strikeline_tools.commands import admin, admin_day, away, demo, run, status, up
+from strikeline_tools.commands import admin, admin_day, away, demo, report, run, status, up
 from strikeline_tools.terminal import describe_build, say
+
+_ADMIN: list[Callable[..., None]] = [admin.add, admin.settings, admin.routes, admin.settle]
+_ADMIN += [admin_day.halt, admin_day.resume, admin_day.underlying_open, admin_day.close, admin_day.start_day]
+_GROUPS: list[tuple[str, str, list[Callable[..., None]]]] = [
+    ("admin", "Change a running cluster.", _ADMIN),
+    ("report", "Reports from the recorded events.", [report.auctions, report.professionals]),
+]
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (up.up, status.status, run.run, demo.demo, away.away):
     app.command()(command)
 
-admin_app = typer.Typer(name="admin", no_args_is_help=True, rich_markup_mode=None, help="Change a running cluster.")
-app.add_typer(admin_app)
-for admin_command in (
-    *(admin.add, admin.settings, admin.routes, admin.settle),
-    *(admin_day.halt, admin_day.resume, admin_day.underlying_open, admin_day.close, admin_day.start_day),
-):
-    admin_app.command()(admin_command)
+for name, summary, commands in _GROUPS:
+    group = typer.Typer(name=name, no_args_is_help=True, rich_markup_mode=None, help=summary)
+    app.add_typer(group)
+    for grouped in commands:
+        group.command()(grouped)
 
 
 def _print_version(wanted: bool) -> None:

@@ -50,13 +50,14 @@ SEQUENCER: Final = 3
 ROLES: Final[tuple[str, ...]] = get_args(Role)
 OPERATOR_NAME: Final = "OPERATOR"
 
-Feed = Literal["bbo", "depth", "trades", "states", "exposures", "imbalances"]
+Feed = Literal["bbo", "depth", "trades", "states", "exposures", "imbalances", "auctions"]
 BBO_FEED: Final = 0
 DEPTH_FEED: Final = 1
 TRADES_FEED: Final = 2
 STATES_FEED: Final = 3
 EXPOSURES_FEED: Final = 4
 IMBALANCES_FEED: Final = 5
+AUCTIONS_FEED: Final = 6
 FEEDS: Final[tuple[str, ...]] = get_args(Feed)
 
 # Requests of members.
@@ -69,6 +70,10 @@ BULK_QUOTE: Final = 6
 PMM_FILL: Final = 7
 PMM_RELEASE: Final = 8
 SWEEP: Final = 9
+PIXL: Final = 10
+PIXL_IMPROVE: Final = 11
+RESPONSE: Final = 12
+CROSS: Final = 13
 
 # Requests of away markets.
 AWAY: Final = 30
@@ -108,6 +113,9 @@ AWAY_ORDER: Final = 30
 EXECUTION: Final = 40
 PUBLISHED: Final = 41
 ALERT: Final = 42
+AUCTION_RECORD: Final = 43
+ACCOUNT_ORDER: Final = 44
+DAY_STARTED: Final = 45
 
 # Public events.
 BBO: Final = 60
@@ -116,3 +124,4 @@ TRADE: Final = 62
 STATE: Final = 63
 EXPOSURE: Final = 64
 IMBALANCE: Final = 65
+PAN: Final = 66

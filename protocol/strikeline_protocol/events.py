@@ -221,6 +221,56 @@ class Execution(Report):
     tier: str
 
 
+class Tally(NamedTuple):
+    member: str
+    times: int
+
+
+@dataclass(frozen=True, slots=True)
+class AuctionRecord(Report):
+    """For the operator: an auction has ended. `improvement` sums its contracts' gains on the first NBBO."""
+
+    type = "auction"
+    code = codes.AUCTION_RECORD
+
+    date: str | None
+    series: str
+    initiator: str
+    order: str
+    side: Side
+    qty: int
+    started_ns: int
+    responders: int
+    improvement: Decimal
+    initiator_qty: int
+    ending: str
+    ended_by: str | None
+    own_responses: int
+    oversized_by: tuple[Tally, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class AccountOrder(Report):
+    """For the operator: a customer's order or replace named an account."""
+
+    type = "account_order"
+    code = codes.ACCOUNT_ORDER
+
+    date: str | None
+    owner: str
+    account: str
+
+
+@dataclass(frozen=True, slots=True)
+class DayStarted(Report):
+    """For the operator: the exchange began a day."""
+
+    type = "day"
+    code = codes.DAY_STARTED
+
+    date: str
+
+
 @dataclass(frozen=True, slots=True)
 class FeedEvent:
     """A public event. `number` counts from 1 for each series on each feed."""
@@ -313,6 +363,18 @@ class Imbalance(FeedEvent):
     price: Decimal | None
 
 
+@dataclass(frozen=True, slots=True)
+class Pan(FeedEvent):
+    """A PIXL Auction Notification: an auction has started, or its stop has improved."""
+
+    type = "pan"
+    code = codes.PAN
+
+    side: Side
+    qty: int
+    stop: Decimal
+
+
 REPORTS: tuple[type[Report], ...] = (
     Accepted,
     Rejected,
@@ -327,5 +389,8 @@ REPORTS: tuple[type[Report], ...] = (
     AwayOrder,
     Alert,
     Execution,
+    AuctionRecord,
+    AccountOrder,
+    DayStarted,
 )
-FEED_EVENTS: tuple[type[FeedEvent], ...] = (Bbo, Depth, Trade, State, Exposure, Imbalance)
+FEED_EVENTS: tuple[type[FeedEvent], ...] = (Bbo, Depth, Trade, State, Exposure, Imbalance, Pan)

@@ -46,6 +46,7 @@ _QTY: Final = Field("qty", WHOLE)
 _CAPACITY: Final = Field("capacity", CHOICE, choices=get_args(codes.Capacity))
 _BADGE: Final = Field("badge", TEXT, "")
 _UNDERLYING: Final = Field("underlying", NAME)
+_ACCOUNT: Final = Field("account", TEXT, "")
 _SCOPE: Final = (Field("series", NAME, None), Field("underlying", NAME, None))
 _TWO_SIDES: Final = (
     Field("bid", PRICE, None),
@@ -73,6 +74,7 @@ ORDER: Final = _request(
     Field("atr_return", FLAG, False),
     Field("reject_if_away_better", FLAG, False),
     Field("reenter", FLAG, False),
+    _ACCOUNT,
 )
 CANCEL: Final = _request(codes.MEMBER, "cancel", codes.CANCEL, _SERIES, _ID, about="id")
 REPLACE: Final = _request(
@@ -98,6 +100,34 @@ _HELD_ORDER: Final = (_SERIES, _ID, Field("owner", NAME), Field("order", NAME), 
 PMM_FILL: Final = _request(codes.MEMBER, "pmm_fill", codes.PMM_FILL, *_HELD_ORDER, Field("price", PRICE), about="order")
 PMM_RELEASE: Final = _request(codes.MEMBER, "pmm_release", codes.PMM_RELEASE, *_HELD_ORDER, about="order")
 SWEEP: Final = _request(codes.MEMBER, "sweep", codes.SWEEP, _SERIES, _ID, _SIDE, _QTY, Field("price", PRICE))
+_PAIR: Final = (_SERIES, _ID, Field("contra_id", NAME), _SIDE, _QTY)
+PIXL: Final = _request(
+    codes.MEMBER,
+    "pixl",
+    codes.PIXL,
+    *_PAIR,
+    _CAPACITY,
+    Field("price", PRICE, None),
+    Field("stop", PRICE, None),
+    Field("auto_match", FLAG, False),
+    Field("nwt", PRICE, None),
+    Field("contra_member", NAME, None),
+    _ACCOUNT,
+)
+PIXL_IMPROVE: Final = _request(
+    codes.MEMBER,
+    "pixl_improve",
+    codes.PIXL_IMPROVE,
+    _SERIES,
+    _ID,
+    Field("stop", PRICE, None),
+    Field("nwt", PRICE, None),
+    about="id",
+)
+RESPONSE: Final = _request(
+    codes.MEMBER, "response", codes.RESPONSE, _SERIES, _ID, _SIDE, _QTY, Field("price", PRICE), _CAPACITY
+)
+CROSS: Final = _request(codes.MEMBER, "cross", codes.CROSS, *_PAIR, Field("price", PRICE))
 
 AWAY: Final = _request(codes.AWAY_MARKET, "away", codes.AWAY, _SERIES, *_TWO_SIDES, Field("firm", FLAG, True))
 ROUTE_REPORT: Final = _request(

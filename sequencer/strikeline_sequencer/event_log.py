@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Final
 
@@ -40,6 +41,11 @@ class EventLog:
                 for _, blocks in unpack(record.payload):
                     held.note_blocks(unpack(blocks))
         return held
+
+    def all_reports(self) -> Iterator[tuple[str, bytes]]:
+        """In place of `recover`, for a reader. It writes nothing, so the sequencer may be running."""
+        for record in self._file.recover():
+            yield from unpack(record.payload)
 
     def append(self, watermark: int, highest: int, reports: Reports) -> None:
         self.highest = max(self.highest, highest, watermark)

@@ -107,7 +107,7 @@ class Shard:
         held = [(sequence, recipient, pack([block])) for sequence, recipient, block in out.held]
         day = market.directory.day
         hours = (day.opens_ns or None, None if day.closes_ns == NEVER else day.closes_ns)
-        today = (None if day.date is None else day.date.isoformat(), *hours, day.closed_by_operator)
+        today = (day.written(), *hours, day.closed_by_operator)
         vitals = (self._pid, market.series_count, out.trade_count, today, self.engine.next_deadline_ns())
         return pack((spans.DONE, self.index, after, self._applied, first, reports, held, vitals))
 

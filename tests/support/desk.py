@@ -10,7 +10,7 @@ CALL = "XYZ270115C00050000"
 CALL_55 = "XYZ270115C00055000"
 PUT = "XYZ270115P00050000"
 
-QUIET = ("accepted", "fill", "depth", "bbo", "state", "away_order", "referral")
+QUIET = ("accepted", "fill", "depth", "bbo", "state", "away_order", "referral", "auction", "account_order")
 
 
 def sentence(event):

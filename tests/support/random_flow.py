@@ -198,3 +198,49 @@ class DayFlow(AwayFlow):
             "date": f"2026-{1 + self.day // 28:02d}-{1 + self.day % 28:02d}",
             "at": self.time_of_day(),
         }
+
+
+class AuctionFlow(DayFlow):
+    """With auctions and crosses."""
+
+    def __init__(self, seed, classes=CLASSES):
+        super().__init__(seed, classes)
+        self.auctions = []
+        self.makers |= {self.pixl: 12, self.response: 30, self.improve: 2, self.cross: 1, self.halt: 0.3}
+
+    def pair(self, type):
+        member = self.chance.choice(MEMBERS[3:])
+        line = {"type": type, "member": member, "id": self.new_id(member), "contra_id": self.new_id(member)}
+        return line | {
+            "series": self.chance.choice(self.series),
+            "side": self.chance.choice(["buy", "sell"]),
+            "qty": 60,
+        }
+
+    def pixl(self):
+        line = self.pair("pixl") | {"capacity": self.chance.choice(["customer", "customer", "broker_dealer"])}
+        self.auctions.append(line)
+        return self.sometimes(
+            line, qty=(0.3, 25), stop=(0.3, self.price()), auto_match=(0.3, True), nwt=(0.3, self.price())
+        )
+
+    def cross(self):
+        return self.pair("cross") | {"price": self.price()}
+
+    def recent_auction(self):
+        return self.chance.choice(self.auctions[-6:] or [self.pair("pixl")])
+
+    def response(self):
+        auction, member = self.recent_auction(), self.chance.choice(MEMBERS)
+        line = {"type": "response", "member": member, "id": self.new_id(member), "series": auction["series"]}
+        line |= {"side": "sell" if auction["side"] == "buy" else "buy", "qty": self.qty(), "price": self.price()}
+        return line | {"capacity": self.chance.choice(CAPACITIES)}
+
+    def improve(self):
+        auction = self.recent_auction()
+        return {
+            "type": "pixl_improve",
+            "member": auction["member"],
+            "id": auction["id"],
+            self.chance.choice(["stop", "nwt"]): self.price(),
+        }

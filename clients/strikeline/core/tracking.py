@@ -42,11 +42,21 @@ class OrderState(Pending):
         self.cost = 0
         self.remaining = qty
         self.cancel_reason: str | None = None
+        # The other order of an auction or a cross, which is taken or rejected with this one.
+        self.contra: OrderState | None = None
 
     def reject(self, series: str | None, reason: str, text: str) -> None:
         super().reject(series, reason, text)
         self.state = REJECTED
         self.remaining = 0
+        if self.contra is not None:
+            self.contra.reject(series, reason, text)
+
+    def go_live(self, live: dict[str, OrderState]) -> None:
+        self.state = LIVE
+        live[self.id] = self
+        if self.contra is not None:
+            self.contra.go_live(live)
 
     def is_done(self) -> bool:
         return self.remaining == 0 and self.state != SENT

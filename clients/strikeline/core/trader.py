@@ -8,7 +8,7 @@ from strikeline.core.framing import REQUESTS_PER_FRAME, Outgoing, group
 from strikeline.core.inbox import Inbox
 from strikeline.core.queries import Query
 from strikeline.core.session import Session
-from strikeline.core.tracking import LIVE, Cancelling, OrderState, Pending, apply_report
+from strikeline.core.tracking import Cancelling, OrderState, Pending, apply_report
 from strikeline_protocol import codes, frames, queries
 from strikeline_protocol.keys import ANY_SHARD, Keys
 from strikeline_protocol.limits import MAX_FRAME_BYTES
@@ -149,8 +149,7 @@ class Trader:
                     frame.unanswered -= 1
                     self._count_answer(pending)
                     if isinstance(pending, OrderState) and event[0] == codes.ACCEPTED:
-                        pending.state = LIVE
-                        live[pending.id] = pending
+                        pending.go_live(live)
                 if answered is not None and event[0] == codes.REJECTED:
                     self._note_rejection(answered, event)
             apply_report(live, event)

@@ -43,9 +43,8 @@ def demo(
         print_json(summary)
     else:
         print(
-            "{requests:,} requests, {trades:,} trades and {routes:,} routes in {series:,} series; {lost} lost.".format(
-                **summary
-            )
+            "{requests:,} requests, {trades:,} trades, {routes:,} routes and {auctions:,} auctions"
+            " in {series:,} series; {lost} lost.".format(**summary)
         )
     if summary["lost"]:
         raise typer.Exit(1)
@@ -101,6 +100,7 @@ def _trade(operator: Operator, crowd: Crowd, seconds: float, as_json: bool) -> d
         "requests": crowd.counts["requests"],
         "rejected": crowd.counts["rejected"],
         "routes": crowd.counts["route"],
+        "auctions": crowd.counts["pan"],
         "lost": crowd.unanswered(),
         "compiled": status["compiled"],
         "date": status["date"],

@@ -80,15 +80,14 @@ class Player:
 
     def _note_new_order(self, line: Line, message: Row) -> None:
         """Remember the order's series. If its id was used in another, only an order that is taken changes that."""
-        if message[0] not in (codes.ORDER, codes.REPLACE, codes.SWEEP):
-            return
         layout = requests.BY_CODE[message[0]]
-        name = (line.sender, layout.value(message, "new_id") or layout.value(message, "id"))
         series = layout.value(message, "series")
-        if self._series_of.setdefault(name, series) != series:
-            self._catch_up()
-            if self._last_rejected_line != line.number:
-                self._series_of[name] = series
+        for field in ("new_id",) if layout.order_field else ("id", "contra_id"):
+            name = (line.sender, layout.value(message, field))
+            if name[1] is not None and self._series_of.setdefault(name, series) != series:
+                self._catch_up()
+                if self._last_rejected_line != line.number:
+                    self._series_of[name] = series
 
     def _refuse(self, line: Line, why: Rejection) -> None:
         self._catch_up()
@@ -126,7 +125,7 @@ class Player:
                 self._current_frame += 1
                 self._current = self._frames.popleft()
             number, only_moves_the_clock = self._current
-            if not (only_moves_the_clock and partition == EVERY_SHARD and event[0] == codes.ACCEPTED):
+            if not (only_moves_the_clock and partition == EVERY_SHARD and event[0] != codes.REJECTED):
                 self._print(number, recipient, time_ns, event)
 
     def _print(self, line: int, recipient: str, time_ns: int, event: Row) -> None:

@@ -4,7 +4,7 @@ import random
 from collections import Counter
 from contextlib import ExitStack, suppress
 
-from strikeline import AwayMarket, Client, Timeout
+from strikeline import AwayMarket, Client, Pan, Timeout
 from strikeline_tools.chains.chain import Chain
 from strikeline_tools.simulation.away import MARKET_NAMES, SimulatedAwayMarket
 from strikeline_tools.simulation.prices import FairMarkets
@@ -35,6 +35,7 @@ class Crowd:
         self._makers = [MarketMaker(member(name), markets, chance) for name in _MARKET_MAKERS]
         self._brokers = [Broker(member(name), markets, chance) for name in _BROKERS]
         self._away = [SimulatedAwayMarket(venue(name), markets, chance, 0.02, 0.8) for name in MARKET_NAMES[:2]]
+        self._auctions = self._makers[0].client.feed(feeds=["auctions"])
         self._clients = [maker.client for maker in self._makers] + [broker.client for broker in self._brokers]
 
     def prepare_for_the_opening(self) -> None:
@@ -47,6 +48,9 @@ class Crowd:
         self._quote(self._markets.wander(_MOVES_PER_TURN))
         for broker in self._brokers:
             self.counts["requests"] += broker.trade(self._chance.choices(self._markets.series, k=_ORDERS_PER_TURN))
+        notices = [event for event in self._auctions.events() if isinstance(event, Pan)]
+        self.counts["pan"] += len(notices)
+        self.counts["requests"] += sum(maker.respond(notices) for maker in self._makers)
         for market in self._away:
             self.counts["requests"] += market.answer_routes()
         self._await_answers()

@@ -3,12 +3,15 @@
 import random
 from collections import deque
 from collections.abc import Iterable
+from decimal import Decimal
 
-from strikeline import Client, Order, Quote
+from strikeline import Client, Order, Pan, Quote
 from strikeline_tools.simulation.prices import FairMarkets
 
 _MOST_RESTING = 2_000
 _MARKETABLE_SHARE = 0.3
+_AUCTION_SHARE = 0.01
+_PENNY = Decimal("0.01")
 
 
 class MarketMaker:
@@ -28,9 +31,20 @@ class MarketMaker:
             self.client.bulk_quote(quotes)
         return len(quotes)
 
+    def respond(self, notices: Iterable[Pan]) -> int:
+        """A penny or two inside each auction's stop. Returns how many requests it made."""
+        count = 0
+        with self.client.batch(wait=False):
+            for pan in notices:
+                improvement = self._chance.randrange(3) * _PENNY
+                price = max(pan.stop - improvement, _PENNY) if pan.side == "buy" else pan.stop + improvement
+                self.client.respond(pan, price, capacity="market_maker")
+                count += 1
+        return count
+
 
 class Broker:
-    """Its customers take the market or join it, and it cancels the oldest of the orders that rest."""
+    """Its customers take the market, join it or start an auction, and it cancels the oldest of the orders that rest."""
 
     def __init__(self, client: Client, markets: FairMarkets, chance: random.Random) -> None:
         self.client = client
@@ -55,7 +69,9 @@ class Broker:
         qty = self._chance.choice((1, 1, 2, 5, 10, 25))
         buys = not bid or self._chance.random() < 0.5
         send = self.client.buy if buys else self.client.sell
-        if not bid or self._chance.random() < _MARKETABLE_SHARE:
+        if self._chance.random() < _AUCTION_SHARE:
+            self.client.pixl(series, "buy" if buys else "sell", 50 + qty, auto_match=qty < 5)
+        elif not bid or self._chance.random() < _MARKETABLE_SHARE:
             self._resting.append(send(series, qty, ask if buys else bid, route="find"))
         else:
             self._resting.append(send(series, qty, bid if buys else ask))

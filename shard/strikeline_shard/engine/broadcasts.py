@@ -7,6 +7,7 @@ from datetime import date
 from typing import Final
 
 from strikeline_protocol import codes, requests
+from strikeline_protocol.keys import EVERY_SHARD
 from strikeline_protocol.packing import Row
 from strikeline_protocol.rejection import Rejection, quoted
 from strikeline_shard.engine.away.quotes import drop_away_quotes
@@ -103,6 +104,9 @@ def _start_day(market: Market, stamp: Stamp, message: Row) -> None:
     for partition in _each(market, stamp, None):
         market.series_count -= start_day(partition)
     market.drop_empty_partitions()
+    if market.owns(EVERY_SHARD):
+        market.out.reach(EVERY_SHARD, "", stamp.time_ns, None)
+        market.out.day_started(market.directory.day.written())
 
 
 def _list_class(market: Market, stamp: Stamp, message: Row) -> None:

@@ -17,6 +17,8 @@ from strikeline_shard.engine.book.replacing import replace
 from strikeline_shard.engine.opening.halts import halt, resume
 from strikeline_shard.engine.opening.sweeps import sweep
 from strikeline_shard.engine.partition import Partition
+from strikeline_shard.engine.pixl.requests import cross, pixl, pixl_improve
+from strikeline_shard.engine.pixl.responses import response
 from strikeline_shard.engine.protections.primary_market_maker import pmm_fill, pmm_release
 from strikeline_shard.engine.refusals import nothing_listed
 from strikeline_shard.engine.stamp import Stamp
@@ -73,6 +75,10 @@ _RARER: Final[dict[int, Callable[[Partition, str, Row], None]]] = {
     codes.MASS_CANCEL: _mass_cancel,
     codes.ROUTE_REPORT: route_report,
     codes.SETTLE_ROUTE: settle_route,
+    codes.PIXL: pixl,
+    codes.PIXL_IMPROVE: pixl_improve,
+    codes.RESPONSE: response,
+    codes.CROSS: cross,
     codes.SWEEP: sweep,
     codes.HALT: _halt_or_resume,
     codes.RESUME: _halt_or_resume,

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from strikeline_shard.engine.away.route import Route
     from strikeline_shard.engine.book.book import Book
     from strikeline_shard.engine.book.order import Order
+    from strikeline_shard.engine.pixl.auction import Auction
 
 
 class Outbox:
@@ -170,6 +171,36 @@ class Outbox:
 
     def imbalance(self, series: str, number: int, side: int | None, matched: int, qty: int, price: int | None) -> None:
         self._publish(codes.IMBALANCES_FEED, (codes.IMBALANCE, series, number, self._time, side, matched, qty, price))
+
+    def pan(self, series: str, number: int, side: int, qty: int, stop: int) -> None:
+        self._publish(codes.AUCTIONS_FEED, (codes.PAN, series, number, self._time, side, qty, stop))
+
+    def auction(self, auction: Auction, improvement: int, ending: str, ended_by: str | None) -> None:
+        order = auction.order
+        terms: Row = (
+            order.book.option_class.day.written(),
+            order.book.series,
+            order.member,
+            order.id,
+            order.side,
+            order.qty,
+        )
+        result: Row = (
+            auction.started_ns,
+            len(auction.responders),
+            improvement,
+            auction.contra.filled,
+            ending,
+            ended_by,
+        )
+        conduct: Row = (auction.own_responses, list(auction.oversized_by.items()))
+        self._report_details(OPERATOR_VIEW, codes.AUCTION_RECORD, terms + result + conduct)
+
+    def account_order(self, date: str | None, member: str, account: str) -> None:
+        self._report_details(OPERATOR_VIEW, codes.ACCOUNT_ORDER, (date, member, account))
+
+    def day_started(self, date: str | None) -> None:
+        self._report_details(OPERATOR_VIEW, codes.DAY_STARTED, (date,))
 
     def _report_details(self, recipient: str, code: int, details: Row) -> None:
         header: Row = (code, self._sequence, self._index)

@@ -9,6 +9,7 @@ from strikeline_shard.engine.book.contingent import release_contingent_orders
 from strikeline_shard.engine.book.display import publish
 from strikeline_shard.engine.opening.process import review
 from strikeline_shard.engine.partition import Partition
+from strikeline_shard.engine.pixl.conclusion import end_auction_if_crossed
 
 
 def settle(partition: Partition) -> None:
@@ -26,12 +27,13 @@ def settle(partition: Partition) -> None:
 
 
 def _follow_through(book: Book) -> None:
-    """An elected stop can route, which moves our view of the ABBO again."""
+    """An elected stop can route, which moves our view of the ABBO again; or end an auction, which elects more."""
     view = book.away
     while True:
         away_moved = view is not None and view.moved
         while view is not None and view.moved:
             follow_away_markets(book, view)
+        end_auction_if_crossed(book)
         release_contingent_orders(book, away_moved)
-        if view is None or not view.moved:
+        if not end_auction_if_crossed(book) and (view is None or not view.moved):
             return

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from typing import Any, Final
+
 from strikeline_shard.engine import timers
 from strikeline_shard.engine.away.route_reports import raise_overdue_alert
 from strikeline_shard.engine.book.entry import (
@@ -13,6 +16,7 @@ from strikeline_shard.engine.book.entry import (
 from strikeline_shard.engine.opening.day import close
 from strikeline_shard.engine.opening.process import end_timer
 from strikeline_shard.engine.partition import Partition
+from strikeline_shard.engine.pixl.conclusion import end_auction_period
 from strikeline_shard.engine.settling import settle
 
 
@@ -21,18 +25,17 @@ def fire_due_timers(partition: Partition, now_ns: int) -> None:
         partition.out.start_block(partition.name, partition.option_class.underlying, timer.deadline_ns, None)
         subject = timer.subject
         timer.stop()
-        if timer.kind == timers.ROUTE_TIMER:
-            end_route_timer(subject)
-        elif timer.kind == timers.POSTING_PERIOD:
-            end_posting_period(subject)
-        elif timer.kind == timers.QUOTE_EXHAUST_TIMER:
-            end_quote_exhaust(subject)
-        elif timer.kind == timers.EXHAUST_POSTING:
-            end_exhaust_posting(subject)
-        elif timer.kind == timers.ROUTE_OVERDUE:
-            raise_overdue_alert(subject)
-        elif timer.kind == timers.OPENING:
-            end_timer(subject)
-        elif timer.kind == timers.CLOSE:
-            close(subject)
+        _ENDINGS[timer.kind](subject)
         settle(partition)
+
+
+_ENDINGS: Final[dict[int, Callable[[Any], None]]] = {
+    timers.ROUTE_TIMER: end_route_timer,
+    timers.POSTING_PERIOD: end_posting_period,
+    timers.QUOTE_EXHAUST_TIMER: end_quote_exhaust,
+    timers.EXHAUST_POSTING: end_exhaust_posting,
+    timers.ROUTE_OVERDUE: raise_overdue_alert,
+    timers.OPENING: end_timer,
+    timers.CLOSE: close,
+    timers.AUCTION: end_auction_period,
+}

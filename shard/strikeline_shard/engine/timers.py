@@ -17,6 +17,7 @@ EXHAUST_POSTING: Final = 3
 ROUTE_OVERDUE: Final = 4
 OPENING: Final = 5
 CLOSE: Final = 6
+AUCTION: Final = 7
 
 
 class Timer:

@@ -22,6 +22,9 @@ class TradingDay:
         # When every underlying counts as opened; NEVER if each waits for its `underlying_open`.
         self.underlyings_open_ns = NEVER
 
+    def written(self) -> str | None:
+        return None if self.date is None else self.date.isoformat()
+
     def takes_quotes(self, now_ns: int) -> bool:
         return now_ns >= self.opens_ns - _QUOTING_LEAD_NS
 

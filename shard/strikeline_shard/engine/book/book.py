@@ -11,6 +11,7 @@ from strikeline_shard.engine.book.order import Order, better
 from strikeline_shard.engine.book.stops import Stops
 from strikeline_shard.engine.opening.state import Opening
 from strikeline_shard.engine.partition import Partition
+from strikeline_shard.engine.pixl.auction import Auction
 from strikeline_shard.engine.timers import Timer
 
 
@@ -41,6 +42,7 @@ class Book:
         self.stops: Stops | None = None
         self.away: AwayView | None = None
         self.opening: Opening | None = None
+        self.auction: Auction | None = None
         self.route_count = 0
         self.previous_close: int | None = None
         self.last_price = 0
@@ -62,6 +64,7 @@ class Book:
         self.state_number = 0
         self.exposure_number = 0
         self.imbalance_number = 0
+        self.auction_number = 0
 
     def ladder(self, side: int) -> Ladder:
         return self.bids if side == codes.BUY else self.asks
@@ -112,6 +115,8 @@ class Book:
         self.lift(order)
         if order.stop and self.stops is not None:
             self.stops.remove(order)
+        if order.is_response and self.auction is not None:
+            self.auction.responses.pop(order, None)
         handling = order.handling
         if handling is not None:
             handling.stop_timer()
@@ -140,6 +145,11 @@ class Book:
     def forget_if_done(self, order: Order) -> None:
         if order.id is not None and not order.remaining():
             del self.partition.orders_of(order.member)[order.id]
+
+    def note_account(self, order: Order) -> None:
+        """Phlx 1000(b)(14): the orders of customer accounts are counted."""
+        if order.account and order.capacity == codes.CUSTOMER:
+            self.out.account_order(self.option_class.day.written(), order.member, order.account)
 
     def start_timer(self, kind: int, delay_ms: int, subject: object) -> Timer:
         return self.partition.start_timer(kind, self.out.time_ns + delay_ms * NS_PER_MS, subject)

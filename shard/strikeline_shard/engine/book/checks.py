@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from strikeline_protocol import codes
-from strikeline_protocol.prices import MAX_PRICE, format_price
+from strikeline_protocol.prices import MAX_PRICE, PENNY, format_price
 from strikeline_protocol.rejection import Rejection, quoted
 from strikeline_shard.engine.book.book import Book
 from strikeline_shard.engine.book.order import Order
@@ -58,6 +58,17 @@ def check_price(book: Book, price: int, what: str) -> None:
             f"{what} {format_price(price)} is not a multiple of the {format_price(ticks.at(price))} tick;"
             f" the next price up is {format_price(ticks.ceiling(price))}",
         )
+
+
+def check_penny_price(price: int, what: str) -> None:
+    """Auctions and complex orders trade in pennies in every class (Phlx 1080(n)(ii)(A)(6))."""
+    check_price_range(price, what)
+    if price % PENNY:
+        raise Rejection("tick", f"{what} {format_price(price)} is not a whole number of pennies")
+
+
+def in_auction(order_id: str) -> Rejection:
+    return Rejection("in_auction", f"{order_id!r} is in an auction, and cannot be changed (Phlx 1080(n)(ii)(A)(1))")
 
 
 def check_market_maker(partition: Partition, member: str) -> None:

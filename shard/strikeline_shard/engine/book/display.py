@@ -58,6 +58,7 @@ def snapshot(book: Book) -> Row:
         book.state_number,
         book.exposure_number,
         book.imbalance_number,
+        book.auction_number,
     )
     bbo = (book.bid or None, book.bid_qty, book.ask or None, book.ask_qty, book.bid_firm, book.ask_firm)
     return (book.series, numbers, book.state, *bbo, levels, book.last_price or None, book.volume)

@@ -48,6 +48,8 @@ def _arrive(order: Order) -> None:
             book.stops = Stops()
         book.stops.add(order)
         book.touch()
+    elif order.is_response and book.auction is not None:
+        book.auction.responses[order] = None
     elif book.state != codes.OPEN:
         book.rest(order, order.limit, order.limit)
         book.awaiting_opening().has_new_interest = True

@@ -70,6 +70,10 @@ class Order:
         self.reject_if_away_better = False
         self.reenter = False
         self.is_sweep = False
+        self.is_response = False
+        # It is a PIXL Order or an Initiating Order.
+        self.in_auction = False
+        self.account = ""
         self.handling: Handling | None = None
         # Zero unless it is a stop order that has not been elected.
         self.stop = 0

@@ -13,6 +13,7 @@ from strikeline_shard.engine.book.checks import (
     check_qty,
     find_book,
     find_order,
+    in_auction,
     no_such_order,
     not_open,
 )
@@ -43,12 +44,14 @@ def new_order(partition: Partition, member: str, message: Row) -> None:
 
     orders[order_id] = order
     book.out.accepted(member, book.series, order_id)
+    book.note_account(order)
     enter(order)
 
 
 def _read_instructions(order: Order, message: Row) -> None:
     order.tif, order.all_or_none, stop, order.badge = message[7:11]
     order.iso, order.route, order.atr_return, order.reject_if_away_better, order.reenter = message[11:16]
+    order.account = message[16]
     if stop is not None:
         check_price(order.book, stop, "stop")
         order.stop = stop
@@ -60,6 +63,8 @@ def cancel(partition: Partition, member: str, message: Row) -> None:
     _, series, order_id = message
     order = find_order(partition, member, series, order_id)
     if order is not None:
+        if order.in_auction:
+            raise in_auction(order_id)
         if not cancel_whole(order, "requested"):
             partition.out.accepted(member, series, order_id)
     elif series in partition.books:
@@ -72,7 +77,7 @@ def cancel(partition: Partition, member: str, message: Row) -> None:
 def mass_cancel(partition: Partition, member: str, series: str | None) -> None:
     """All of a member's orders and quotes in the partition, or in one series of it."""
     for order in list(partition.orders.get(member, {}).values()):
-        if series is None or order.book.series == series:
+        if not order.in_auction and (series is None or order.book.series == series):
             cancel_whole(order, "requested")
     for book in list(partition.books.values()) if series is None else [partition.books[series]]:
         for quote in book.quotes.values():

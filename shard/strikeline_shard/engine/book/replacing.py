@@ -9,15 +9,18 @@ from strikeline_shard.engine.away.routing import is_routable
 from strikeline_shard.engine.book.cancelling import cancel_whole
 from strikeline_shard.engine.book.checks import (
     check_new_id,
+    check_penny_price,
     check_price,
     check_qty,
     find_order,
+    in_auction,
     no_such_order,
     not_open,
 )
 from strikeline_shard.engine.book.entry import enter
 from strikeline_shard.engine.book.order import Order
 from strikeline_shard.engine.partition import Partition
+from strikeline_shard.engine.pixl.responses import check_response
 from strikeline_shard.engine.protections.entry_checks import check_on_receipt
 from strikeline_shard.engine.protections.price_level import refer
 
@@ -28,6 +31,8 @@ def replace(partition: Partition, member: str, message: Row) -> None:
     order = find_order(partition, member, series, old_id)
     if order is None:
         raise Rejection("unknown_order", no_such_order(old_id))
+    if order.in_auction:
+        raise in_auction(old_id)
     check_new_id(partition.orders_of(member), new_id)
     check_qty(order.book, qty)
     if order.book.state == codes.CLOSED:
@@ -35,7 +40,10 @@ def replace(partition: Partition, member: str, message: Row) -> None:
     limit: int = order.limit if price is None else price
     wanted: int = qty - order.filled
     only_smaller = limit == order.limit and wanted < _still_wanted(order)
-    if price is not None and not only_smaller:
+    auction = order.book.auction if order.is_response else None
+    if auction is not None:
+        check_penny_price(limit, "price")
+    elif price is not None and not only_smaller:
         check_price(order.book, limit, "price")
     if wanted <= 0:
         if not cancel_whole(order, "replaced"):
@@ -43,7 +51,10 @@ def replace(partition: Partition, member: str, message: Row) -> None:
     elif only_smaller:
         _shrink(order, new_id, wanted)
     else:
-        check_on_receipt(order, limit)
+        if auction is None:
+            check_on_receipt(order, limit)
+        else:
+            check_response(auction, order, wanted, limit)
         _enter_anew(order, new_id, wanted, limit)
 
 
@@ -97,3 +108,4 @@ def _rename(order: Order, new_id: str, wanted: int, referred: int) -> None:
     if was_referred:
         refer(order, referred)
     order.book.out.replaced(order, old_id)
+    order.book.note_account(order)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from strikeline_protocol import codes
 from strikeline_shard.engine.book.book import Book
 from strikeline_shard.engine.book.display import change_state
+from strikeline_shard.engine.pixl.conclusion import end_auction_at_halt
 
 
 def halt(book: Book) -> None:
@@ -20,6 +21,7 @@ def resume(book: Book) -> None:
 
 def stop_trading(book: Book, state: int, reason: str) -> None:
     """Quotes and sweeps are cancelled, and every timer ends. Orders go back to their limits, with their times."""
+    end_auction_at_halt(book)
     if book.opening is not None:
         book.opening.stop_timer()
         book.opening = None

@@ -1,0 +1,105 @@
+"""Phlx 1080(n)(ii)(E) to (G): who trades with the PIXL Order. These functions only work it out."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from strikeline_protocol import codes
+from strikeline_protocol.prices import PENNY
+from strikeline_shard.engine.book.allocation import Share, pro_rata
+from strikeline_shard.engine.book.order import Order, arrival_of, better, through
+from strikeline_shard.engine.pixl.auction import Auction
+from strikeline_shard.engine.pixl.eligibility import best_resting_order
+
+INITIATOR_PERCENT: Final = 40
+INITIATOR_PERCENT_AGAINST_ONE: Final = 50
+
+
+def allocate_auction(auction: Auction) -> list[tuple[int, list[Share]]]:
+    """Phlx 1080(n)(ii)(E): the shares at each price, from the best to the final one."""
+    by_price = _interest_by_price(auction)
+    balance = auction.order.qty
+    allocation: list[tuple[int, list[Share]]] = []
+    for price in sorted(by_price, reverse=auction.order.side == codes.SELL):
+        orders = by_price[price]
+        shares: list[Share] = []
+        others = _to_customers(orders, balance, shares)
+        others += _to_the_rest(orders, balance - others, shares)
+        matched = others if auction.matches_at(price) else 0
+        if price == auction.stop or (matched and others + matched >= balance):
+            allocation.append((price, _at_the_final_price(auction, orders, balance)))
+            break
+        if matched:
+            shares.append(Share(auction.contra, matched, "initiator"))
+        allocation.append((price, shares))
+        balance -= others + matched
+        if not balance:
+            break
+    return allocation
+
+
+def _interest_by_price(auction: Auction) -> dict[int, list[Order]]:
+    """Phlx 1080(n)(ii)(D) and (F): all book interest and responses as far as the stop, each at its own price."""
+    order = auction.order
+    priced = [
+        (response.limit, response)
+        for response in auction.responses
+        if not better(order.side, response.limit, auction.stop)
+    ]
+    for level in reversed(order.book.opposite(order.side).levels):
+        if better(order.side, level.price, auction.stop):
+            break
+        priced.extend([(level.price, resting) for resting in level.orders()])
+    best = _best_price_allowed(auction)
+    by_price: dict[int, list[Order]] = {auction.stop: []}
+    for price, interest in priced:
+        by_price.setdefault(best if best and better(order.side, best, price) else price, []).append(interest)
+    for orders in by_price.values():
+        orders.sort(key=arrival_of)
+    return by_price
+
+
+def _best_price_allowed(auction: Auction) -> int:
+    """Phlx 1080(n)(ii)(G): a penny beyond a resting order on the PIXL Order's side, but never beyond the stop."""
+    side = auction.order.side
+    resting = best_resting_order(auction.order.book, side)
+    if not resting:
+        return 0
+    beyond = through(side, resting, PENNY)
+    return auction.stop if better(side, beyond, auction.stop) else beyond
+
+
+def _at_the_final_price(auction: Auction, orders: list[Order], balance: int) -> list[Share]:
+    """Phlx 1080(n)(ii)(E)(2): customers, the initiator's percentage, the others, and the initiator for the rest."""
+    shares: list[Share] = []
+    balance -= _to_customers(orders, balance, shares)
+    makers = {order.member for order in orders if order.capacity == codes.MARKET_MAKER}
+    percent = INITIATOR_PERCENT_AGAINST_ONE if auction.nwt is None and len(makers) == 1 else INITIATOR_PERCENT
+    initiator = Share(auction.contra, 0, "initiator")
+    shares.append(initiator)
+    initiator.qty = balance - _to_the_rest(orders, balance - balance * percent // 100, shares)
+    return [share for share in shares if share.qty]
+
+
+def _to_customers(orders: list[Order], qty: int, shares: list[Share]) -> int:
+    """Phlx 1080(n)(ii)(E)(1). Here a professional is no customer, even all-or-none (Phlx 1000(b)(14))."""
+    return _by_time([order for order in orders if order.capacity == codes.CUSTOMER], qty, "customer", shares)
+
+
+def _to_the_rest(orders: list[Order], qty: int, shares: list[Share]) -> int:
+    """Market makers pro rata, with no entitlement; then firms pro rata; then their all-or-none orders."""
+    rest = [order for order in orders if order.capacity != codes.CUSTOMER]
+    makers = [order for order in rest if not order.all_or_none and order.capacity == codes.MARKET_MAKER]
+    firms = [order for order in rest if not order.all_or_none and order.capacity != codes.MARKET_MAKER]
+    taken = pro_rata(makers, qty, "market_maker", shares)
+    taken += pro_rata(firms, qty - taken, "firm", shares)
+    return taken + _by_time([order for order in rest if order.all_or_none], qty - taken, "all_or_none", shares)
+
+
+def _by_time(orders: list[Order], qty: int, tier: str, shares: list[Share]) -> int:
+    left = qty
+    for order in orders:
+        if left and (order.leaves <= left or not order.all_or_none):
+            shares.append(Share(order, min(left, order.leaves), tier))
+            left -= shares[-1].qty
+    return qty - left

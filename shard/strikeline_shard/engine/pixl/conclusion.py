@@ -1,0 +1,55 @@
+"""Phlx 1080(n)(ii)(B): the three ways that an auction ends."""
+
+from __future__ import annotations
+
+from strikeline_shard.engine.book.allocation import Share
+from strikeline_shard.engine.book.book import Book
+from strikeline_shard.engine.book.matching import execute
+from strikeline_shard.engine.book.order import arrival_of, better, through
+from strikeline_shard.engine.pixl.allocation import allocate_auction
+from strikeline_shard.engine.pixl.auction import Auction
+
+
+def end_auction_period(book: Book) -> None:
+    """Phlx 1080(n)(ii)(B)(1)."""
+    assert book.auction is not None
+    _conclude(book.auction, allocate_auction(book.auction), "period", None)
+
+
+def end_auction_if_crossed(book: Book) -> bool:
+    """Phlx 1080(n)(ii)(B)(2): the PBBO on the PIXL Order's side has crossed the stop."""
+    auction = book.auction
+    if auction is None:
+        return False
+    ladder = book.ladder(auction.order.side)
+    best = ladder.best_shown()
+    if best is None or not better(ladder.side, best.price, auction.stop):
+        return False
+    crossing = [order for level in ladder.levels for order in level.orders() if order.shown_at is best]
+    _conclude(auction, allocate_auction(auction), "crossed", max(crossing, key=arrival_of).member)
+    return True
+
+
+def end_auction_at_halt(book: Book) -> None:
+    """Phlx 1080(n)(ii)(B)(3) and (C)(2): at the stop, solely against the Initiating Order."""
+    auction = book.auction
+    if auction is not None:
+        _conclude(auction, [(auction.stop, [Share(auction.contra, auction.order.qty, "initiator")])], "halt", None)
+
+
+def _conclude(auction: Auction, allocation: list[tuple[int, list[Share]]], ending: str, ended_by: str | None) -> None:
+    """Phlx 1080(n)(ii)(H): what is left of the responses is cancelled, as is the rest of the Initiating Order."""
+    order = auction.order
+    book = order.book
+    if auction.timer is not None:
+        auction.timer.stop()
+    improvement = 0
+    for price, shares in allocation:
+        for share in shares:
+            execute(order, share.order, share.qty, price, share.tier)
+            improvement += share.qty * through(order.side, 0, (auction.market or auction.stop) - price)
+    for left in [auction.contra, *auction.responses]:
+        if left.leaves:
+            book.cancel(left, "auction_end")
+    book.auction = None
+    book.out.auction(auction, improvement, ending, ended_by)

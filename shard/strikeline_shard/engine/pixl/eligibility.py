@@ -1,0 +1,112 @@
+"""Phlx 1080(n)(i): who may start an auction, and at what stop price."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from strikeline_protocol import codes
+from strikeline_protocol.new_york import NS_PER_MS
+from strikeline_protocol.prices import PENNY, format_price
+from strikeline_protocol.rejection import Rejection, quoted
+from strikeline_shard.engine.away.nbbo import nbbo, pbbo
+from strikeline_shard.engine.book.book import Book
+from strikeline_shard.engine.book.checks import not_open
+from strikeline_shard.engine.book.order import Order, better, other_side, quote_name, through
+
+SMALL_AUCTION_QTY: Final = 50
+
+
+class Demand:
+    """One bound on the stop: its price, and how a rejection puts it."""
+
+    def __init__(self, price: int, text: str, paragraph: str) -> None:
+        self.price = price
+        self.text = text
+        self.paragraph = paragraph
+
+    def rejection(self, stop: int) -> Rejection:
+        rule = f"limit {format_price(self.price)}, Phlx 1080(n){self.paragraph}"
+        return Rejection("pixl_price", f"a stop of {format_price(stop)} {self.text} ({rule})")
+
+
+def check_may_start(book: Book, member: str, contra_member: str | None) -> None:
+    """Phlx 1080(n)(i)(D) to (F), and (ii): one auction at a time in a series."""
+    option_class, now_ns = book.option_class, book.out.time_ns
+    if book.state != codes.OPEN:
+        raise not_open(book, "PIXL Order (Phlx 1080(n)(i)(D))")
+    duration_ms = option_class.settings.pixl_ms
+    if 0 < option_class.day.closes_ns - now_ns <= duration_ms * NS_PER_MS:
+        raise Rejection("too_late", f"no auction starts in the last {duration_ms:,} ms of the day (Phlx 1080(n)(i)(E))")
+    if book.auction is not None:
+        raise Rejection("auction_in_progress", f"{book.series} has an auction already (Phlx 1080(n)(ii))")
+    is_assigned = contra_member == option_class.specialist or contra_member in option_class.market_makers
+    if contra_member is not None and contra_member != member and is_assigned:
+        text = f"the contra order is solicited for {quoted(contra_member)}, a market maker here (Phlx 1080(n)(i)(F))"
+        raise Rejection("pixl_contra", text)
+
+
+def checked_stop(order: Order, stop: int | None) -> int:
+    """Phlx 1080(n)(i)(C). With no stop given, it is the least favourable for the PIXL Order that passes."""
+    worst: Demand | None = None
+    for demand in _opposite_side_demands(order):
+        if worst is None or better(order.side, worst.price, demand.price):
+            worst = demand
+    if stop is None:
+        if worst is None:
+            raise Rejection("pixl_price", "with no limit and no opposite market, a stop must be given")
+        stop = worst.price - worst.price % PENNY
+    if worst is not None and (stop <= 0 or better(order.side, stop, worst.price)):
+        raise worst.rejection(stop)
+    check_own_side(order, stop)
+    return stop
+
+
+def check_own_side(order: Order, stop: int) -> None:
+    for demand in _own_side_demands(order):
+        if better(order.side, demand.price, stop):
+            raise demand.rejection(stop)
+
+
+def best_resting_order(book: Book, side: int) -> int:
+    """The best price at which a limit order ranks, or 0. Quotes and all-or-none orders do not count."""
+    for level in reversed(book.ladder(side).levels):
+        if level.order_count and any(order.id is not None and not order.all_or_none for order in level.orders()):
+            return level.price
+    return 0
+
+
+def _opposite_side_demands(order: Order) -> list[Demand]:
+    """Phlx 1080(n)(i)(A) and (B): at the NBBO; under 50 contracts, a penny inside ours, or for a customer the NBBO."""
+    contra = other_side(order.side)
+    national, here, name = nbbo(order.book, contra), pbbo(order.book, contra), quote_name(contra)
+    paragraph = _paragraph(order)
+    demands: list[Demand] = []
+    if not order.is_market():
+        demands.append(Demand(order.limit, "is beyond the order's own limit", paragraph))
+    if national:
+        demands.append(Demand(national, f"is through the national best {name}", paragraph))
+    if order.qty < SMALL_AUCTION_QTY:
+        price, whose = (national, "the national") if order.capacity == codes.CUSTOMER else (here, "this exchange's")
+        if price:
+            demands.append(Demand(through(contra, price, PENNY), f"does not improve {whose} best {name}", paragraph))
+    return demands
+
+
+def _own_side_demands(order: Order) -> list[Demand]:
+    """Phlx 1080(n)(i)(A) and (B): a penny better than any limit order, and for a non-customer than our quotes too."""
+    side, book, name = order.side, order.book, quote_name(order.side)
+    paragraph = _paragraph(order)
+    demands: list[Demand] = []
+    if national := nbbo(book, side):
+        demands.append(Demand(national, f"is through the national best {name}", paragraph))
+    if resting := best_resting_order(book, side):
+        demands.append(
+            Demand(through(side, resting, PENNY), "does not improve on a limit order on its side", paragraph)
+        )
+    if order.capacity != codes.CUSTOMER and (here := pbbo(book, side)):
+        demands.append(Demand(through(side, here, PENNY), f"does not improve this exchange's best {name}", paragraph))
+    return demands
+
+
+def _paragraph(order: Order) -> str:
+    return f"(i)({'A' if order.capacity == codes.CUSTOMER else 'B'})({2 if order.qty < SMALL_AUCTION_QTY else 1})"

@@ -1,0 +1,139 @@
+"""The Initiating Member's requests: to start an auction, to improve it, and to cross two customers."""
+
+from __future__ import annotations
+
+from strikeline_protocol import codes
+from strikeline_protocol.packing import Row
+from strikeline_protocol.prices import format_price
+from strikeline_protocol.rejection import Rejection, quoted
+from strikeline_shard.engine import timers
+from strikeline_shard.engine.away.nbbo import nbbo
+from strikeline_shard.engine.book.book import Book
+from strikeline_shard.engine.book.checks import (
+    check_new_id,
+    check_penny_price,
+    check_price_range,
+    check_qty,
+    find_book,
+    not_open,
+)
+from strikeline_shard.engine.book.matching import execute
+from strikeline_shard.engine.book.order import Order, better, market_limit, other_side, quote_name
+from strikeline_shard.engine.partition import Partition
+from strikeline_shard.engine.pixl.auction import Auction
+from strikeline_shard.engine.pixl.eligibility import check_may_start, check_own_side, checked_stop
+
+
+def pixl(partition: Partition, member: str, message: Row) -> None:
+    """Phlx 1080(n)(ii)(A)(1): a single stop, auto-match, or a stop with a Not Worse Than price."""
+    _, series, order_id, contra_id, side, qty, capacity, price, given_stop, auto_match, nwt = message[:11]
+    contra_member, account = message[11:]
+    book = find_book(partition, series)
+    _check_pair(book, member, order_id, contra_id, qty)
+    for name, value in (("price", price), ("stop", given_stop), ("nwt", nwt)):
+        if value is not None:
+            check_penny_price(value, name)
+    check_may_start(book, member, contra_member)
+    order = Order(book, member, order_id, side, qty, market_limit(side) if price is None else price, capacity)
+    stop = checked_stop(order, given_stop)
+    if nwt is not None and better(side, nwt, stop):
+        raise Rejection("pixl_price", f"nwt {format_price(nwt)} is worse than the stop of {format_price(stop)}")
+
+    contra = Order(book, member, contra_id, other_side(side), qty, stop, codes.BROKER_DEALER)
+    order.in_auction = contra.in_auction = True
+    order.account = account
+    _accept_pair(order, contra)
+    matches_from = market_limit(contra.side) if auto_match and nwt is None else nwt
+    auction = book.auction = Auction(order, contra, stop, matches_from, nbbo(book, contra.side), book.out.time_ns)
+    auction.timer = book.start_timer(timers.AUCTION, book.option_class.settings.pixl_ms, book)
+    book.touch()
+    _notify(book, auction)
+
+
+def pixl_improve(partition: Partition, member: str, message: Row) -> None:
+    """Phlx 1080(n)(ii)(A)(1): the stop or the NWT price may be improved for the PIXL Order, and never cancelled."""
+    _, series, order_id, stop, nwt = message
+    book = find_book(partition, series)
+    auction = book.auction
+    if auction is None or auction.order.member != member or order_id not in (auction.order.id, auction.contra.id):
+        raise Rejection("unknown_order", f"you have no auction {quoted(order_id)} in progress in {series}")
+    side = auction.order.side
+    new_stop = auction.stop if stop is None else _no_worse(side, stop, auction.stop, "stop")
+    old_nwt = auction.stop if auction.nwt is None else auction.nwt
+    if new_stop == auction.stop and (nwt is None or nwt == old_nwt):
+        raise Rejection("pixl_price", "this improves neither the stop nor the NWT price")
+    new_nwt = auction.nwt if nwt is None else _no_worse(side, nwt, old_nwt, "nwt")
+    if new_stop != auction.stop:
+        check_own_side(auction.order, new_stop)
+
+    book.out.accepted(member, series, order_id)
+    auction.nwt = new_nwt
+    if new_stop != auction.stop:
+        auction.stop = auction.contra.limit = new_stop
+        _notify(book, auction)
+
+
+def cross(partition: Partition, member: str, message: Row) -> None:
+    """Phlx 1080(n)(vi): two customers' orders trade at once, with no auction."""
+    _, series, order_id, contra_id, side, qty, price = message
+    book = find_book(partition, series)
+    _check_pair(book, member, order_id, contra_id, qty)
+    check_price_range(price, "price")
+    if book.state != codes.OPEN:
+        raise not_open(book, "cross")
+    fault = _fault_of_cross(book, price)
+    if fault is not None:
+        raise Rejection("cross_price", f"a cross at {format_price(price)} {fault} (Phlx 1080(n)(vi))")
+    order = Order(book, member, order_id, side, qty, price, codes.CUSTOMER)
+    contra = Order(book, member, contra_id, other_side(side), qty, price, codes.CUSTOMER)
+    _accept_pair(order, contra)
+    execute(order, contra, qty, price, "cross")
+
+
+def _notify(book: Book, auction: Auction) -> None:
+    """Phlx 1080(n)(ii)(A)(2): the PIXL Auction Notification."""
+    book.auction_number += 1
+    book.out.pan(book.series, book.auction_number, auction.order.side, auction.order.qty, auction.stop)
+
+
+def _check_pair(book: Book, member: str, order_id: str, contra_id: str, qty: int) -> None:
+    orders = book.partition.orders_of(member)
+    check_new_id(orders, order_id)
+    check_new_id(orders, contra_id)
+    if order_id == contra_id:
+        raise Rejection("duplicate_id", f"both orders have the id {quoted(order_id)}")
+    check_qty(book, qty)
+
+
+def _accept_pair(order: Order, contra: Order) -> None:
+    assert order.id is not None
+    assert contra.id is not None
+    orders = order.book.partition.orders_of(order.member)
+    orders[order.id], orders[contra.id] = order, contra
+    order.book.out.accepted(order.member, order.book.series, order.id)
+    order.book.note_account(order)
+
+
+def _no_worse(side: int, price: int, current: int, name: str) -> int:
+    check_penny_price(price, name)
+    if better(side, price, current):
+        raise Rejection("pixl_price", f"{name} {format_price(price)} is worse for the order than it has now")
+    return price
+
+
+def _fault_of_cross(book: Book, price: int) -> str | None:
+    ticks = book.option_class.settings.ticks
+    if not ticks.allows(price):
+        return f"is off the {format_price(ticks.at(price))} tick"
+    for side in (codes.BUY, codes.SELL):
+        best = nbbo(book, side)
+        if best and better(side, best, price):
+            return f"trades through the national best {quote_name(side)} of {format_price(best)}"
+        for level in reversed(book.ladder(side).levels):
+            if better(side, price, level.price):
+                break
+            for order in level.customers.orders():
+                shown = order.shown_at is not None and order.shown_at.price == price
+                if order.capacity == codes.CUSTOMER and (shown or level.price == price):
+                    return "is at the price of a resting customer order"
+    return None

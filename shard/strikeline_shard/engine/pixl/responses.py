@@ -1,0 +1,57 @@
+"""PAN responses. They never touch the book, so no feed can show them (Phlx 1080(n)(ii)(A)(5))."""
+
+from __future__ import annotations
+
+from strikeline_protocol.packing import Row
+from strikeline_protocol.prices import format_price
+from strikeline_protocol.rejection import Rejection
+from strikeline_shard.engine.away.nbbo import nbbo
+from strikeline_shard.engine.book.checks import check_new_id, check_penny_price, check_qty, find_book
+from strikeline_shard.engine.book.entry import enter
+from strikeline_shard.engine.book.order import Order, better, quote_name
+from strikeline_shard.engine.partition import Partition
+from strikeline_shard.engine.pixl.auction import Auction
+
+
+def response(partition: Partition, member: str, message: Row) -> None:
+    """Phlx 1080(n)(ii)(A)(4): anyone may respond, but for the Initiating Member (iii)."""
+    _, series, response_id, side, qty, price, capacity = message
+    book = find_book(partition, series)
+    orders = partition.orders_of(member)
+    check_new_id(orders, response_id)
+    check_penny_price(price, "price")
+    auction = book.auction
+    if auction is None:
+        raise Rejection("no_auction", f"{series} has no auction in progress")
+    if member == auction.order.member:
+        auction.own_responses += 1
+        raise Rejection("own_auction", "the Initiating Member may not respond to its own auction (Phlx 1080(n)(iii))")
+    if side == auction.order.side:
+        raise Rejection("response_side", "a response must be opposite the PIXL Order (Phlx 1080(n)(ii)(A)(9))")
+    order = Order(book, member, response_id, side, qty, price, capacity)
+    order.is_response = True
+    check_response(auction, order, qty, price)
+    check_qty(book, qty)
+    orders[response_id] = order
+    auction.responders[member] = None
+    book.out.accepted(member, series, response_id)
+    enter(order)
+
+
+def check_response(auction: Auction, order: Order, qty: int, price: int) -> None:
+    """Phlx 1080(n)(ii)(A)(7), (8) and (10): no larger than the PIXL Order at one price, and no worse than the NBBO."""
+    most = auction.order.qty
+    if qty > most:
+        raise Rejection("response_size", f"{qty:,} is more than the PIXL Order's {most:,} (Phlx 1080(n)(ii)(A)(7))")
+    total = qty
+    for other in auction.responses:
+        if other is not order and other.limit == price and other.member == order.member:
+            total += other.leaves
+    if total > most:
+        auction.oversized_by[order.member] = auction.oversized_by.get(order.member, 0) + 1
+        text = f"your responses at {format_price(price)} would total {total:,}, more than the PIXL Order's {most:,}"
+        raise Rejection("response_size", f"{text} (Phlx 1080(n)(ii)(A)(10))")
+    best = nbbo(order.book, order.side)
+    if best and better(order.side, best, price):
+        text = f"{format_price(price)} is outside the national best {quote_name(order.side)} of {format_price(best)}"
+        raise Rejection("response_price", f"{text} (Phlx 1080(n)(ii)(A)(8))")
