@@ -15,6 +15,7 @@ from strikeline.errors import (
 from strikeline.feed import AsyncFeed, Feed, Gap
 from strikeline.handles import AsyncOrder, AsyncRequest, Order, Refusal, Request
 from strikeline.operator import Operator
+from strikeline.spreads import Leg, butterfly, buy_write, calendar, straddle, strangle, vertical
 from strikeline.trading import Quote
 from strikeline_protocol.events import (
     Accepted,
@@ -23,6 +24,9 @@ from strikeline_protocol.events import (
     AwayOrder,
     Bbo,
     Cancelled,
+    ComplexBbo,
+    ComplexFill,
+    ComplexTrade,
     Depth,
     Elected,
     Execution,
@@ -31,6 +35,7 @@ from strikeline_protocol.events import (
     Fill,
     Held,
     Imbalance,
+    LegFill,
     Pan,
     PriceLevel,
     Referral,
@@ -41,7 +46,7 @@ from strikeline_protocol.events import (
     State,
     Trade,
 )
-from strikeline_protocol.queries import ClassInfo, OpenRoute, SeriesInfo, Snapshot
+from strikeline_protocol.queries import ClassInfo, ComplexBookInfo, OpenRoute, SeriesInfo, Snapshot
 from strikeline_protocol.version import VERSION
 
 __version__ = VERSION
@@ -60,6 +65,10 @@ __all__ = [
     "Cancelled",
     "ClassInfo",
     "Client",
+    "ComplexBbo",
+    "ComplexBookInfo",
+    "ComplexFill",
+    "ComplexTrade",
     "Depth",
     "Elected",
     "EventsDropped",
@@ -72,6 +81,8 @@ __all__ = [
     "Held",
     "Imbalance",
     "InvalidRequest",
+    "Leg",
+    "LegFill",
     "OpenRoute",
     "Operator",
     "Order",
@@ -94,4 +105,10 @@ __all__ = [
     "StrikelineError",
     "Timeout",
     "Trade",
+    "butterfly",
+    "buy_write",
+    "calendar",
+    "straddle",
+    "strangle",
+    "vertical",
 ]

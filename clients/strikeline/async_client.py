@@ -17,7 +17,7 @@ from strikeline.waiting import AsyncWaiter
 from strikeline_protocol import codes
 from strikeline_protocol.events import Report
 from strikeline_protocol.packing import Row
-from strikeline_protocol.queries import ClassInfo, SeriesInfo, Snapshot
+from strikeline_protocol.queries import ClassInfo, ComplexBookInfo, SeriesInfo, Snapshot
 
 
 class AsyncClient(BaseConnection, Trading[AsyncOrder, AsyncRequest]):
@@ -81,6 +81,9 @@ class AsyncClient(BaseConnection, Trading[AsyncOrder, AsyncRequest]):
 
     async def book(self, series: str, *, timeout: float | None = None) -> Snapshot:
         return await self._waiter.run(lookups.book(self._station, series), timeout)
+
+    async def complex_books(self, underlying: str, *, timeout: float | None = None) -> list[ComplexBookInfo]:
+        return await self._waiter.run(lookups.complex_books(self._station, underlying), timeout)
 
     async def status(self, *, timeout: float | None = None) -> dict[str, Any]:
         return await self._waiter.run(lookups.status(self._station), timeout)

@@ -16,7 +16,7 @@ from strikeline_protocol.codes import Feed as FeedName
 from strikeline_protocol.decoding import decode_report
 from strikeline_protocol.events import Report
 from strikeline_protocol.packing import Row
-from strikeline_protocol.queries import ClassInfo, SeriesInfo, Snapshot
+from strikeline_protocol.queries import ClassInfo, ComplexBookInfo, SeriesInfo, Snapshot
 
 DEFAULT_TIMEOUT_S = 5.0
 # On closing, how long requests that are still unanswered get.
@@ -142,6 +142,10 @@ class Connection(BaseConnection):
     def book(self, series: str, *, timeout: float | None = None) -> Snapshot:
         """One series' displayed book, as of now."""
         return self._waiter.run(lookups.book(self._station, series), timeout)
+
+    def complex_books(self, underlying: str, *, timeout: float | None = None) -> list[ComplexBookInfo]:
+        """The best bid and offer of each of a class's strategies that has orders resting."""
+        return self._waiter.run(lookups.complex_books(self._station, underlying), timeout)
 
     def status(self, *, timeout: float | None = None) -> dict[str, Any]:
         """What `strikeline status --json` prints."""

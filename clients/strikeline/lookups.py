@@ -9,7 +9,7 @@ from strikeline_protocol import queries
 from strikeline_protocol.decoding import decode
 from strikeline_protocol.keys import ANY_SHARD, EVERY_SHARD
 from strikeline_protocol.limits import MAX_TEXT_LENGTH
-from strikeline_protocol.queries import ClassInfo, OpenRoute, SeriesInfo, Snapshot
+from strikeline_protocol.queries import ClassInfo, ComplexBookInfo, OpenRoute, SeriesInfo, Snapshot
 from strikeline_protocol.rejection import quoted
 
 
@@ -54,6 +54,10 @@ def series_info(station: Station, symbol: str) -> Steps[SeriesInfo]:
 
 def book(station: Station, symbol: str) -> Steps[Snapshot]:
     return decode(Snapshot, _only(symbol, (yield from _about(station, queries.SNAPSHOT, symbol))))
+
+
+def complex_books(station: Station, underlying: str) -> Steps[list[ComplexBookInfo]]:
+    return [decode(ComplexBookInfo, row) for row in (yield from _about(station, queries.COMPLEX_BOOKS, underlying))]
 
 
 def open_routes(station: Station) -> Steps[list[OpenRoute]]:

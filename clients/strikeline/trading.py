@@ -8,12 +8,14 @@ from typing import Generic, NamedTuple, TypedDict, TypeVar, Unpack
 from strikeline.core.tracking import Cancelling, OrderState, Pending, Replacing
 from strikeline.errors import InvalidRequest
 from strikeline.handles import BaseOrder, Price
+from strikeline.spreads import Leg
 from strikeline_protocol import requests
 from strikeline_protocol.codes import Capacity, Routing, Side, TimeInForce
 from strikeline_protocol.events import Pan, Referral
 from strikeline_protocol.fields import Layout
 from strikeline_protocol.packing import Row
 from strikeline_protocol.rejection import Rejection
+from strikeline_protocol.symbols import is_series
 
 OrderT = TypeVar("OrderT")
 RequestT = TypeVar("RequestT")
@@ -45,6 +47,17 @@ class OrderOptions(TypedDict, total=False):
     atr_return: bool
     reject_if_away_better: bool
     reenter: bool
+    account: str
+
+
+class ComplexOptions(TypedDict, total=False):
+    """The optional fields of a complex order. With `legs_at_nbbo`, no leg trades through an away market."""
+
+    id: str
+    capacity: Capacity
+    tif: TimeInForce
+    aon: bool
+    legs_at_nbbo: bool
     account: str
 
 
@@ -125,6 +138,21 @@ class Trading(Generic[OrderT, RequestT]):
         """As a market maker with a Valid Width Quote, add one-sided interest to the opening (Phlx 1017(b)(i))."""
         message = encode(requests.SWEEP, series, next(self._ids) if id is None else id, side, qty, price)
         return self._submit_order(message, OrderState(*message[1:6]))
+
+    def complex(
+        self, legs: Iterable[Leg], side: Side, qty: int, price: Price | None = None, **options: Unpack[ComplexOptions]
+    ) -> OrderT:
+        """Buy or sell `qty` units of a strategy. The net price is bought legs less sold legs, and may be negative."""
+        order_id, capacity = options.pop("id", None) or next(self._ids), options.pop("capacity", self._capacity)
+        message = encode(requests.COMPLEX, legs, order_id, side, qty, price, capacity, **options)
+        series = next((leg[0] for leg in message[1] if is_series(leg[0])), "")
+        return self._submit_order(message, OrderState(series, *message[2:6]))
+
+    def complex_quote(
+        self, legs: Iterable[Leg], bid: Price | None, bid_qty: int, ask: Price | None, ask_qty: int
+    ) -> RequestT:
+        """As a market maker, replace this member's quote in a strategy. A size of 0 removes that side."""
+        return self._submit([encode(requests.COMPLEX_QUOTE, legs, bid, bid_qty, ask, ask_qty)], Pending())
 
     def pixl(self, series: str, side: Side, qty: int, **options: Unpack[AuctionOptions]) -> OrderT:
         """Start a price-improvement auction. The order's `contra` is the Initiating Order, which guarantees it."""

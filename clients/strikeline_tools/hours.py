@@ -24,7 +24,7 @@ class RealHours:
         last_day = None if status["opens_ns"] is None else day_of(status["opens_ns"])
         label = None
         if last_day is None or last_day < day:
-            label = _label(day, last_day, status["date"])
+            label = _moved_label(day, last_day, status["date"]) if status["date_moved"] else day
             opens, closes = datetime.combine(day, OPENS), datetime.combine(day, self._calendar.closes_on(day))
             operator.start_day(label, opens=opens, closes=closes, underlyings_open=not self._wait_for_underlyings)
         self._started = day
@@ -38,9 +38,6 @@ def leave_real_hours(operator: Operator) -> None:
         operator.start_day(date.fromisoformat(status["date"]), underlyings_open=True)
 
 
-def _label(day: date, last_day: date | None, written: str | None) -> date:
+def _moved_label(day: date, last_day: date | None, written: str) -> date:
     """A date that was moved back, for an expired chain, stays as far behind."""
-    if written is None:
-        return day
-    exchange_date = date.fromisoformat(written)
-    return exchange_date if last_day is None else exchange_date + (day - last_day)
+    return min(date.fromisoformat(written) + (day - (last_day or day)), day)

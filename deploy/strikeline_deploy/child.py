@@ -28,7 +28,7 @@ def _run_router(plan: Plan) -> None:
     from strikeline_router.server import run_router
 
     run_router(
-        Placement(plan.shards),
+        Placement(plan.shards, plan.pins),
         plan.address("entries"),
         plan.address("work"),
         plan.address("tapes"),
@@ -40,7 +40,13 @@ def _run_shard(plan: Plan, index: int) -> None:
     from strikeline_router.placement import Placement
     from strikeline_shard.worker import run_shard
 
-    run_shard(index, Placement(plan.shards).owner(index), plan.scripted, plan.address("work"), plan.address("tapes"))
+    run_shard(
+        index,
+        Placement(plan.shards, plan.pins).owner(index),
+        plan.scripted,
+        plan.address("work"),
+        plan.address("tapes"),
+    )
 
 
 def main(name: str, plan: Plan) -> int:

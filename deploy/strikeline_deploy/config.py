@@ -39,6 +39,7 @@ class Config(_Table):
     shards: int | None = Field(default=None, ge=1, le=MAX_SHARDS)
     shard_by: ShardBy | None = None
     listen: str | None = None
+    pins: dict[str, int] = {}
     hours: Literal["always", "real"] | None = None
     holidays: list[date] = []
     early_closes: dict[Annotated[date, Strict(False)], Annotated[time, Field(gt=OPENS)]] = {}

@@ -1,7 +1,7 @@
 """What to run, and where each part listens."""
 
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from strikeline_protocol.addresses import feed_address_beside, gateway_address, local_address
@@ -21,10 +21,16 @@ class Plan:
     shards: int
     listen: str | None = None
     scripted: bool = False
+    pins: dict[str, int] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if type(self.shards) is not int or not 1 <= self.shards <= MAX_SHARDS:
             raise ClusterError(f"shards: {self.shards!r} is not a whole number from 1 to {MAX_SHARDS}")
+        for underlying, shard in self.pins.items():
+            if not 0 <= shard < self.shards:
+                raise ClusterError(
+                    f"pins: {underlying} is pinned to shard {shard}, but they run 0 to {self.shards - 1}"
+                )
         try:
             self.feed_addresses()
         except ValueError as error:

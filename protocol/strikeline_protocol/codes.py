@@ -50,7 +50,7 @@ SEQUENCER: Final = 3
 ROLES: Final[tuple[str, ...]] = get_args(Role)
 OPERATOR_NAME: Final = "OPERATOR"
 
-Feed = Literal["bbo", "depth", "trades", "states", "exposures", "imbalances", "auctions"]
+Feed = Literal["bbo", "depth", "trades", "states", "exposures", "imbalances", "auctions", "complex"]
 BBO_FEED: Final = 0
 DEPTH_FEED: Final = 1
 TRADES_FEED: Final = 2
@@ -58,6 +58,7 @@ STATES_FEED: Final = 3
 EXPOSURES_FEED: Final = 4
 IMBALANCES_FEED: Final = 5
 AUCTIONS_FEED: Final = 6
+COMPLEX_FEED: Final = 7
 FEEDS: Final[tuple[str, ...]] = get_args(Feed)
 
 # Requests of members.
@@ -74,6 +75,8 @@ PIXL: Final = 10
 PIXL_IMPROVE: Final = 11
 RESPONSE: Final = 12
 CROSS: Final = 13
+COMPLEX: Final = 14
+COMPLEX_QUOTE: Final = 15
 
 # Requests of away markets.
 AWAY: Final = 30
@@ -105,6 +108,7 @@ ROUTED: Final = 7
 AWAY_FILL: Final = 8
 HELD: Final = 9
 REFERRAL: Final = 10
+COMPLEX_FILL: Final = 11
 
 # For an away market.
 AWAY_ORDER: Final = 30
@@ -125,3 +129,5 @@ STATE: Final = 63
 EXPOSURE: Final = 64
 IMBALANCE: Final = 65
 PAN: Final = 66
+COMPLEX_BBO: Final = 67
+COMPLEX_TRADE: Final = 68

@@ -174,6 +174,30 @@ class Referral(Report):
     price: Decimal | None
 
 
+class LegFill(NamedTuple):
+    series: str
+    side: Side
+    qty: int
+    price: Decimal
+    execution_id: str
+
+
+@dataclass(frozen=True, slots=True)
+class ComplexFill(Report):
+    """`qty` units of a complex order traded at a net `price`, by its legs as it wrote them."""
+
+    type = "complex_fill"
+    code = codes.COMPLEX_FILL
+
+    series: str
+    id: str | None
+    side: Side
+    qty: int
+    price: Decimal
+    remaining: int
+    legs: tuple[LegFill, ...]
+
+
 @dataclass(frozen=True, slots=True)
 class AwayOrder(Report):
     """For an away market: a route to answer. It names no member."""
@@ -375,6 +399,32 @@ class Pan(FeedEvent):
     stop: Decimal
 
 
+@dataclass(frozen=True, slots=True)
+class ComplexBbo(FeedEvent):
+    """A strategy's best resting bid and offer changed. `series` is the underlying, and prices are canonical."""
+
+    type = "complex_bbo"
+    code = codes.COMPLEX_BBO
+
+    strategy: str
+    bid: Decimal | None
+    bid_qty: int
+    ask: Decimal | None
+    ask_qty: int
+
+
+@dataclass(frozen=True, slots=True)
+class ComplexTrade(FeedEvent):
+    """Units of a strategy traded. `series` is the underlying, and the price is canonical."""
+
+    type = "complex_trade"
+    code = codes.COMPLEX_TRADE
+
+    strategy: str
+    price: Decimal
+    qty: int
+
+
 REPORTS: tuple[type[Report], ...] = (
     Accepted,
     Rejected,
@@ -386,6 +436,7 @@ REPORTS: tuple[type[Report], ...] = (
     AwayFill,
     Held,
     Referral,
+    ComplexFill,
     AwayOrder,
     Alert,
     Execution,
@@ -393,4 +444,14 @@ REPORTS: tuple[type[Report], ...] = (
     AccountOrder,
     DayStarted,
 )
-FEED_EVENTS: tuple[type[FeedEvent], ...] = (Bbo, Depth, Trade, State, Exposure, Imbalance, Pan)
+FEED_EVENTS: tuple[type[FeedEvent], ...] = (
+    Bbo,
+    Depth,
+    Trade,
+    State,
+    Exposure,
+    Imbalance,
+    Pan,
+    ComplexBbo,
+    ComplexTrade,
+)

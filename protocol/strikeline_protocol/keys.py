@@ -12,6 +12,8 @@ from strikeline_protocol.symbols import root_of
 EVERY_SHARD: Final = "*"
 # For queries that any shard can answer, and for requests that name nothing listed.
 ANY_SHARD: Final = ""
+# The requests whose first field is a list of rows, each of which starts with a series.
+WITH_ROWS: Final = (codes.BULK_QUOTE, codes.COMPLEX, codes.COMPLEX_QUOTE)
 
 
 class Keys:
@@ -54,11 +56,23 @@ class Keys:
             return EVERY_SHARD
         if code == codes.BULK_QUOTE:
             return self.of_series(message[1][0][0]) if message[1] else ANY_SHARD
+        if code == codes.COMPLEX or code == codes.COMPLEX_QUOTE:
+            return self.of_series(self.first_option(message[1]))
+        if code == codes.AWAY:
+            return self.of_series(message[1]) or self.of_class(message[1])
         series = message[1] if len(message) > 1 else None
         if series is not None:
             return self.of_series(series)
         underlying = layout.value(message, "underlying")
         return EVERY_SHARD if underlying is None else self.of_class(underlying)
+
+    def first_option(self, legs: Row) -> str:
+        """The series that a complex order goes by: its first leg that is a listed option. Empty if none is."""
+        for leg in legs:
+            series: str = leg[0]
+            if self.underlying_of(series) is not None:
+                return series
+        return ""
 
     def covers(self, message: Row) -> bool:
         """Whether all that the request names is known to be listed."""

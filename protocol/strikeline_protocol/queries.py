@@ -15,8 +15,9 @@ CLASSES: Final = "classes"
 SERIES: Final = "series"
 SNAPSHOT: Final = "snapshot"
 ROUTES: Final = "routes"
+COMPLEX_BOOKS: Final = "complex_books"
 
-ANSWERED_BY_SHARDS: Final = (KEYS, CLASSES, SERIES, SNAPSHOT, ROUTES)
+ANSWERED_BY_SHARDS: Final = (KEYS, CLASSES, SERIES, SNAPSHOT, ROUTES, COMPLEX_BOOKS)
 
 
 @dataclass(frozen=True, slots=True)
@@ -91,3 +92,14 @@ class OpenRoute:
     sent_ns: int
     member: str | None
     id: str | None
+
+
+@dataclass(frozen=True, slots=True)
+class ComplexBookInfo:
+    """The best bid and offer that rest on one strategy."""
+
+    strategy: str
+    bid: Decimal | None
+    bid_qty: int
+    ask: Decimal | None
+    ask_qty: int

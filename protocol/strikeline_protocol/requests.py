@@ -44,6 +44,7 @@ _ID: Final = Field("id", NAME)
 _SIDE: Final = Field("side", CHOICE, choices=codes.SIDES)
 _QTY: Final = Field("qty", WHOLE)
 _CAPACITY: Final = Field("capacity", CHOICE, choices=get_args(codes.Capacity))
+_TIF: Final = Field("tif", CHOICE, codes.DAY, get_args(codes.TimeInForce))
 _BADGE: Final = Field("badge", TEXT, "")
 _UNDERLYING: Final = Field("underlying", NAME)
 _ACCOUNT: Final = Field("account", TEXT, "")
@@ -65,7 +66,7 @@ ORDER: Final = _request(
     _QTY,
     Field("price", PRICE, None),
     _CAPACITY,
-    Field("tif", CHOICE, codes.DAY, get_args(codes.TimeInForce)),
+    _TIF,
     Field("aon", FLAG, False),
     Field("stop", PRICE, None),
     _BADGE,
@@ -128,6 +129,24 @@ RESPONSE: Final = _request(
     codes.MEMBER, "response", codes.RESPONSE, _SERIES, _ID, _SIDE, _QTY, Field("price", PRICE), _CAPACITY
 )
 CROSS: Final = _request(codes.MEMBER, "cross", codes.CROSS, *_PAIR, Field("price", PRICE))
+LEG: Final = Layout("leg", None, [_SERIES, _SIDE, Field("ratio", WHOLE)])
+_LEGS: Final = Field("legs", ROWS, columns=LEG)
+COMPLEX: Final = _request(
+    codes.MEMBER,
+    "complex",
+    codes.COMPLEX,
+    _LEGS,
+    _ID,
+    _SIDE,
+    _QTY,
+    Field("price", PRICE, None),
+    _CAPACITY,
+    _TIF,
+    Field("aon", FLAG, False),
+    Field("legs_at_nbbo", FLAG, False),
+    _ACCOUNT,
+)
+COMPLEX_QUOTE: Final = _request(codes.MEMBER, "complex_quote", codes.COMPLEX_QUOTE, _LEGS, *_TWO_SIDES)
 
 AWAY: Final = _request(codes.AWAY_MARKET, "away", codes.AWAY, _SERIES, *_TWO_SIDES, Field("firm", FLAG, True))
 ROUTE_REPORT: Final = _request(

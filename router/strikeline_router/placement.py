@@ -11,8 +11,11 @@ _MASK: Final = 2**64 - 1
 
 
 class Placement:
-    def __init__(self, shards: int) -> None:
+    """`pins` gives the shard of some classes; every other key goes by its hash."""
+
+    def __init__(self, shards: int, pins: dict[str, int]) -> None:
         self.shards = shards
+        self._pins = pins
         self._known: dict[str, int] = {}
 
     def shard_of(self, key: str) -> int:
@@ -21,12 +24,16 @@ class Placement:
             # Keys come from clients, so the cache has a bound.
             if len(self._known) >= _CACHE_SIZE:
                 self._known.clear()
-            shard = self._known[key] = consistent_shard(key, self.shards)
+            shard = self._known[key] = self._place(key)
         return shard
 
     def owner(self, shard: int) -> Callable[[str], bool]:
         """The test with which one shard tells its own keys."""
-        return lambda key: consistent_shard(key, self.shards) == shard
+        return lambda key: self._place(key) == shard
+
+    def _place(self, key: str) -> int:
+        pinned = self._pins.get(key)
+        return consistent_shard(key, self.shards) if pinned is None else pinned
 
 
 def consistent_shard(key: str, shards: int) -> int:

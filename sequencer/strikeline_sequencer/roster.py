@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from collections import deque
 from typing import Any, Final
 
 from strikeline_protocol.build import is_compiled
 from strikeline_protocol.packing import Row
+from strikeline_protocol.spans import HEARTBEAT_NS
 from strikeline_protocol.version import VERSION
 
 _SILENT_BEATS: Final = 6
+_LOAD_BEATS: Final = 1_000_000_000 // HEARTBEAT_NS
 
 
 class Roster:
@@ -20,13 +23,19 @@ class Roster:
         self._vitals: dict[int, Row] = {}
         self._heard_at = [-_SILENT_BEATS] * shards
         self._beats = 0
+        self._classes: list[Row] = [()] * shards
+        # Each shard's count of messages at the last few beats, the latest last.
+        self._counts: deque[dict[int, int]] = deque([{}], maxlen=_LOAD_BEATS + 1)
 
     def note_shard(self, shard: int, vitals: Row) -> None:
         self._vitals[shard] = vitals
+        if vitals[6] is not None:
+            self._classes[shard] = vitals[6]
         self._heard_at[shard] = self._beats
 
     def beat(self) -> None:
         self._beats += 1
+        self._counts.append({shard: vitals[5] for shard, vitals in self._vitals.items()})
 
     def all_are_heard(self) -> bool:
         return self._beats - min(self._heard_at) < _SILENT_BEATS
@@ -39,16 +48,21 @@ class Roster:
     def describe(self) -> dict[str, Any]:
         shards: list[dict[str, Any]] = [
             {"role": "shard", "pid": vitals[0], "shard": index, "series": vitals[1], "trades": vitals[2]}
+            | {"classes": sorted(self._classes[index]), "messages": vitals[5], "messages_per_s": self._load(index)}
             for index, vitals in sorted(self._vitals.items())
         ]
-        today = next((vitals[3] for vitals in self._vitals.values()), (None, None, None, False))
+        today = next((vitals[3] for vitals in self._vitals.values()), (None, None, None, False, False))
         router = [{"role": "router", "pid": self.router_pid}] if self.router_pid else []
         return {
             "series": sum(shard["series"] for shard in shards),
             "trades": sum(shard["trades"] for shard in shards),
-            **dict(zip(("date", "opens_ns", "closes_ns", "closed"), today, strict=True)),
+            **dict(zip(("date", "opens_ns", "closes_ns", "closed", "date_moved"), today, strict=True)),
             "processes": [{"role": "sequencer", "pid": self._pid}, *router, *shards],
             "feeds": self._feed_addresses,
             "version": VERSION,
             "compiled": is_compiled(),
         }
+
+    def _load(self, shard: int) -> int:
+        """Over the last whole second."""
+        return max(self._counts[-1].get(shard, 0) - self._counts[0].get(shard, 0), 0)

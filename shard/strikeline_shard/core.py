@@ -37,8 +37,10 @@ class Shard:
         self._new_engine = new_engine
         self._send = send
         self._applied = 0
+        self._messages = 0
         # Every result after `_floor` is in `_retained`, as (through, packed).
         self._floor = 0
+        self._series_told = 0
         self._retained: deque[tuple[int, bytes]] = deque()
         self._retained_bytes = 0
 
@@ -57,7 +59,7 @@ class Shard:
             self._send(pack((spans.ANSWER, peer, reply)))
 
     def beat(self) -> None:
-        self._send(self._done(self._applied, 0))
+        self._send(self._done(self._applied, 0, with_classes=True))
         self.publisher.beat(self.engine.market)
 
     def _work(self, after: int, through: int, watermark: int, reported: int, sections: Row) -> None:
@@ -83,6 +85,7 @@ class Shard:
             entry, sequence, key, count, packed = section
             if self._applied < sequence <= through:
                 self.engine.apply_section(read_stamp(entry), sequence, key, count, packed)
+                self._messages += count
                 first = first or sequence
         self._applied = max(self._applied, through)
         return first
@@ -94,22 +97,24 @@ class Shard:
         self._drop_retained(self._applied)
 
     def _report(self, after: int, first: int) -> None:
-        done = self._done(after, first)
+        done = self._done(after, first, with_classes=self.engine.market.series_count != self._series_told)
         self._send(done)
         self._retained.append((self._applied, done))
         self._retained_bytes += len(done)
         self.publisher.publish(self.engine.out.tapes)
         self.engine.out.clear()
 
-    def _done(self, after: int, first: int) -> bytes:
+    def _done(self, after: int, first: int, with_classes: bool) -> bytes:
         out, market = self.engine.out, self.engine.market
         reports = [(recipient, pack(blocks)) for recipient, blocks in out.blocks.items()]
         held = [(sequence, recipient, pack([block])) for sequence, recipient, block in out.held]
         day = market.directory.day
         hours = (day.opens_ns or None, None if day.closes_ns == NEVER else day.closes_ns)
-        today = (day.written(), *hours, day.closed_by_operator)
+        today = (day.written(), *hours, day.closed_by_operator, day.is_moved_back)
         vitals = (self._pid, market.series_count, out.trade_count, today, self.engine.next_deadline_ns())
-        return pack((spans.DONE, self.index, after, self._applied, first, reports, held, vitals))
+        self._series_told = market.series_count
+        load = (self._messages, market.underlyings() if with_classes else None)
+        return pack((spans.DONE, self.index, after, self._applied, first, reports, held, (*vitals, *load)))
 
     def _resend(self, reported: int) -> None:
         if reported < self._floor:

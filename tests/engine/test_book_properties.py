@@ -10,7 +10,7 @@ from strikeline_shard.engine.engine import Engine
 from strikeline_shard.engine.stamp import Stamp
 from tests.support.audit import Audit
 from tests.support.desk import BareDesk
-from tests.support.random_flow import AuctionFlow, RandomFlow
+from tests.support.random_flow import ComplexFlow, RandomFlow
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -22,7 +22,7 @@ def test_what_must_always_hold(seed):
 def test_the_engine_leaves_no_garbage_cycles():
     """A shard runs with the collector off."""
     desk = BareDesk()
-    lines = list(AuctionFlow(0).lines(2_000))
+    lines = list(ComplexFlow(0).lines(2_000))
     gc.collect()
     gc.disable()
     try:

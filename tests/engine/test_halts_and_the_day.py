@@ -52,6 +52,7 @@ def test_the_close_cancels_all_but_gtc_orders_which_keep_their_priority(desk):
     desk.buy("day", 1, "2.05")
     desk.buy("stop", 2, stop="3.00")
     desk.buy("gtc", 1, "2.05", "customer", tif="gtc")
+    desk.away("CBOE", 0, None, "1.00", 1)
     assert desk.clock("15:59:59.999") == []
     cancels = ["cancelled SPEC 5 close", "cancelled SPEC 5 close", "cancelled day 1 close", "cancelled stop 2 close"]
     assert desk.clock("16:30:00") == cancels
@@ -62,6 +63,8 @@ def test_the_close_cancels_all_but_gtc_orders_which_keep_their_priority(desk):
         "rejected SPEC not_open",
     ]
 
+    desk.send("class", underlying="XYZ", series=[CALL], previous_close={CALL: "1.00"})
+    assert desk.venue._engine.market.book(CALL).previous_close == Decimal("2.10") * 10_000
     desk.clock("09:25:00", date="2027-01-14")
     desk.buy("early", 1, "2.05", "customer")
     desk.sell("s", 1, "2.05")

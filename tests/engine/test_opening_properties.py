@@ -33,16 +33,18 @@ def by_brute_force(orders, low, high, close):
     def toward_close(ticks):
         return max(ticks, key=lambda tick: (0 if close is None else -abs(tick - close), tick))
 
-    if balanced := [tick for tick, imbalance in best.items() if not imbalance]:
-        balanced = [tick for tick in balanced if low <= tick <= high] or balanced
-        middle = (balanced[0] + balanced[-1]) / 2
+    def midpoint(ticks):
+        middle = (ticks[0] + ticks[-1]) / 2
         return toward_close([max(t for t in TICKS if t <= middle), min(t for t in TICKS if t >= middle)])
+
+    if balanced := [tick for tick, imbalance in best.items() if not imbalance]:
+        return midpoint([tick for tick in balanced if low <= tick <= high] or balanced)
     if all(imbalance > 0 for imbalance in best.values()):
         return max(best)
     if all(imbalance < 0 for imbalance in best.values()):
         return min(best)
     least = min(map(abs, best.values()))
-    return toward_close([tick for tick, imbalance in best.items() if abs(imbalance) == least])
+    return midpoint([tick for tick, imbalance in best.items() if abs(imbalance) == least])
 
 
 ticks = st.sampled_from(TICKS)

@@ -80,7 +80,7 @@ class TestRouting:
         desk.buy("b", 15, "2.10", "customer", route="srch")
         assert desk.run("09:30:00.500") == [
             "imbalance buy 10 5 2.10",
-            "imbalance sell 15 5 2.10",
+            "imbalance None 15 0 2.10",
             "route b 10@2.10 to CBOE",
             "b buys 5@2.10 from SPEC",
         ]
@@ -117,3 +117,38 @@ class TestRouting:
         desk.buy("b", 5, "2.10", "customer")
         assert [event for event in desk.run("09:31:00") if not event.startswith("imbalance")] == []
         assert desk.bbo() == "5@2.04 x 10@2.10"
+
+    def test_routable_orders_alone_go_as_deep_into_the_away_markets_as_they_need(self, desk):
+        desk.away("MIAX", 0, None, "2.06", 50)
+        desk.buy("b", 30, "2.08", "customer", route="find")
+        assert desk.run("09:30:00.500")[2:] == ["route b 10@2.06 to CBOE", "route b 20@2.06 to MIAX"]
+
+
+def test_an_away_price_beyond_the_range_spares_no_order():
+    desk = forced_morning()
+    desk.away("CBOE", 1, "2.00", "2.45", 1)
+    assert desk.run("09:31:00")[-2:] == ["b buys 10@2.15 from SPEC", "cancelled b 40 forced_opening"]
+
+
+def test_a_quote_that_sits_out_is_not_new_interest():
+    desk = Morning()
+    desk.buy("b", 30, "2.12")
+    desk.sell("s", 20, "2.12")
+    desk.run("09:30:00.150")
+    assert desk.quote("MM1", 1, "1.00", "3.00", 1) == []
+
+
+@pytest.mark.parametrize("side", ["buy", "sell"])
+def test_all_or_none_that_cannot_be_satisfied_does_not_widen_the_prices(side):
+    desk = Morning()
+    desk.buy("b", 50, None, "customer")
+    desk.order(side, "aon", 1_000, "3.00", aon=True)
+    assert desk.run()[0] == "b buys 10@2.10 from SPEC"
+
+
+def test_an_away_price_that_is_off_tick_bounds_the_opening_on_tick():
+    desk = Morning(ticks="standard")
+    desk.away("CBOE", 0, None, "2.07", 5)
+    desk.buy("b", 30, "2.10")
+    desk.sell("s", 5, "2.05")
+    assert desk.run() == ["b buys 5@2.05 from s"]

@@ -70,7 +70,7 @@ def test_a_cluster_that_was_down_over_a_close_does_that_close_when_it_starts(tmp
 def test_real_hours_follow_daylight_saving_holidays_and_early_closes(exchange):
     calendar = MarketCalendar([date(2026, 12, 2)], {date(2026, 12, 3): time(14, 30)})
     hours = RealHours(calendar, wait_for_underlyings=False)
-    exchange.operator.set_date(date(2026, 10, 30))
+    exchange.operator.set_date(date(2099, 1, 1))
 
     def day_at(moment):
         started = hours.keep(exchange.operator, to_time_ns(datetime.fromisoformat(moment)))
@@ -85,5 +85,9 @@ def test_real_hours_follow_daylight_saving_holidays_and_early_closes(exchange):
     assert day_at("2026-11-27 10:00") == ("2026-11-27", "14:30", "18:00")
     assert day_at("2026-12-02 10:00") == ("2026-12-01", "14:30", "21:00")
     assert day_at("2026-12-03 10:00") == ("2026-12-03", "14:30", "19:30")
+    exchange.operator.start_day(date(2026, 12, 9))
+    assert day_at("2026-12-03 11:00") is None
+    hours = RealHours(calendar, wait_for_underlyings=False)
+    assert day_at("2026-12-03 11:00")[0] == "2026-12-03"
     exchange.operator.set_date(date(2022, 7, 11))
     assert day_at("2026-12-04 10:00") == ("2022-07-12", "14:30", "21:00")

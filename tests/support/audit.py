@@ -33,7 +33,7 @@ class Audit:
         self.after(line)
 
     def on_accepted(self, event, line):
-        if line["type"] in ("order", "sweep"):
+        if line["type"] in ("order", "sweep", "complex"):
             self.orders[line["id"]] = {**line, "filled": 0, "cancelled": 0}
 
     def on_replaced(self, event, line):
@@ -52,7 +52,7 @@ class Audit:
         order["filled"] += event["qty"]
         assert event["remaining"] == self.open_size(order) >= 0, "contracts are conserved"
         if limit is not None:
-            through = event["price"] - Decimal(limit)
+            through = event["price"] - Decimal(str(limit))
             assert (through if order["side"] == "buy" else -through) <= 0, "no fill is worse than its limit"
 
     def on_cancelled(self, event, line):

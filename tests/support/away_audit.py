@@ -114,11 +114,13 @@ class OpeningAudit(AwayAudit):
 
     def on_state(self, event, line):
         self.states[event["series"]] = event["state"]
+        if event["state"] == "closed":
+            self.away[event["series"], "buy"], self.away[event["series"], "sell"] = {}, {}
 
     def on_trade(self, event, line):
         super().on_trade(event, line)
         self._tier = event["tier"]
-        assert (self.states[event["series"]] == "open") == (event["tier"] != "opening")
+        assert (self.states.get(event["series"], "open") == "open") == (event["tier"] != "opening")
 
     def on_fill(self, event, line):
         if self._tier == "opening":

@@ -10,7 +10,20 @@ CALL = "XYZ270115C00050000"
 CALL_55 = "XYZ270115C00055000"
 PUT = "XYZ270115P00050000"
 
-QUIET = ("accepted", "fill", "depth", "bbo", "state", "away_order", "referral", "auction", "account_order")
+QUIET = (
+    "accepted",
+    "fill",
+    "depth",
+    "bbo",
+    "state",
+    "away_order",
+    "referral",
+    "auction",
+    "account_order",
+    "complex_bbo",
+    "complex_trade",
+    "complex_fill",
+)
 
 
 def sentence(event):

@@ -244,3 +244,53 @@ class AuctionFlow(DayFlow):
             "id": auction["id"],
             self.chance.choice(["stop", "nwt"]): self.price(),
         }
+
+
+class ComplexFlow(AuctionFlow):
+    """With complex orders: every feature at once."""
+
+    def __init__(self, seed, classes=CLASSES):
+        super().__init__(seed, classes)
+        self.series += [f"{underlying}270115C00050020" for underlying in classes]
+        self.makers |= {self.complex: 35, self.complex_quote: 5, self.stock: 2, self.quote: 35, self.halt: 0.2}
+
+    def listing(self, underlying, shard_by):
+        line = super().listing(underlying, shard_by)
+        line["series"] = [series for series in self.series if series.startswith(underlying)]
+        line["settings"] |= {"ace": "0.02", "spp_margin": "0.02", "leg_through_amount": "0.02"}
+        return line
+
+    def strategy(self):
+        """Some legs, and about what they are worth in pennies."""
+        pick = self.chance.choice
+        underlying = pick(list(self.classes))
+        options = [series for series in self.series if series.startswith(underlying)]
+        ratios = pick([(1, 1), (1, 1), (1, 1), (1, 2), (3, 2), (1, 2, 1), (1, 100)])
+        names = (
+            [*self.chance.sample(options, len(ratios) - 1), underlying]
+            if 100 in ratios
+            else self.chance.sample(options, len(ratios))
+        )
+        legs = [
+            {"series": name, "side": pick(["buy", "sell"]), "ratio": ratio}
+            for name, ratio in zip(names, ratios, strict=True)
+        ]
+        worth = sum((1 if leg["side"] == "buy" else -1) * (leg["ratio"] % 100 or 1) * 102 for leg in legs)
+        return legs, worth + self.chance.randint(-8, 8)
+
+    def complex(self):
+        member, (legs, pennies) = self.chance.choice(MEMBERS), self.strategy()
+        line = {"type": "complex", "member": member, "id": self.new_id(member), "legs": legs, "qty": self.qty()}
+        line |= {"side": self.chance.choice(["buy", "sell"]), "capacity": self.chance.choice(CAPACITIES)}
+        tif = self.chance.choice(["gtc", "ioc", "fok"])
+        return self.sometimes(
+            line, price=(0.95, pennies / 100), tif=(0.2, tif), aon=(0.1, True), legs_at_nbbo=(0.1, True)
+        )
+
+    def complex_quote(self):
+        legs, pennies = self.strategy()
+        sides = {"bid": (pennies - 3) / 100, "bid_qty": 5, "ask": (pennies + 3) / 100, "ask_qty": 5}
+        return {"type": "complex_quote", "member": self.chance.choice(MEMBERS[:3]), "legs": legs, **sides}
+
+    def stock(self):
+        return self.away() | {"series": self.chance.choice(list(self.classes))}

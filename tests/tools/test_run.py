@@ -4,7 +4,7 @@ import pytest
 
 from tests.support.desk import CALL
 from tests.support.processes import strikeline
-from tests.support.random_flow import AuctionFlow
+from tests.support.random_flow import ComplexFlow
 
 LISTING = json.dumps({"type": "class", "underlying": "XYZ", "series": [CALL], "state": "open"})
 
@@ -21,7 +21,7 @@ def run(tmp_path, lines, *arguments, encoding="utf-8"):
 
 
 def test_the_output_is_the_same_alone_and_on_one_two_and_five_shards(tmp_path):
-    lines = [json.dumps(line) for line in AuctionFlow(11).lines(4_000)]
+    lines = [json.dumps(line) for line in ComplexFlow(11).lines(4_000)]
     alone = run(tmp_path, lines, "--json").stdout
     assert alone.count('"type":"trade"') > 300
     for shards in (1, 2, 5):

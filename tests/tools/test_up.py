@@ -140,3 +140,14 @@ def test_a_users_own_files_in_the_data_directory_are_left_alone(tmp_path):
     with Up(tmp_path) as up:
         up.stop()
     assert [(tmp_path / name).read_text() for name in ("sockets/mine.py", "lock")] == ["mine", "mine"]
+
+
+def test_a_class_can_be_pinned_and_status_shows_each_shards_classes_and_load(tmp_path):
+    for shard in (0, 1):
+        with Up(tmp_path, "--shards", 2, "--pin", f"XYZ={shard}") as up, Client(tmp_path, "A") as client:
+            before = up.status()["processes"][2 + shard]["messages"]
+            client.buy(CALL, 1, "1.00")
+            shards = up.status()["processes"][2:]
+            assert ["XYZ" in each["classes"] for each in shards] == [shard == 0, shard == 1]
+            assert (shards[shard]["messages"], client.book(CALL).bid_qty) == (before + 1, shard + 1)
+    assert "pinned to shard 2" in strikeline("up", "--data-dir", tmp_path, "--shards", 2, "--pin", "XYZ=2").stderr

@@ -13,6 +13,9 @@ FILLED: Final = "filled"
 CANCELLED: Final = "cancelled"
 REJECTED: Final = "rejected"
 
+# These share the positions of their first fields.
+_CHANGING: Final = (codes.CANCELLED, codes.FILL, codes.REPLACED, codes.AWAY_FILL, codes.COMPLEX_FILL)
+
 
 class Pending:
     """A request. It may go out as several messages, as a bulk quote over several partitions does."""
@@ -93,7 +96,7 @@ class Cancelling(Pending):
 def apply_report(live: dict[str, OrderState], event: Row) -> None:
     """Bring one partition's live orders up to date. Those of the member's other sessions are not among them."""
     code: int = event[0]
-    if code != codes.FILL and code != codes.CANCELLED and code != codes.REPLACED and code != codes.AWAY_FILL:
+    if code == codes.ACCEPTED or code not in _CHANGING:
         return
     order_id: str | None = event[4]
     order = None if order_id is None else live.get(order_id)

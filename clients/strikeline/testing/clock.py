@@ -42,6 +42,8 @@ def _read(moment: Moment, now: datetime | None) -> datetime:
             raise InvalidRequest(f"{moment!r} is not a time such as '09:30:00.250' or '2027-01-14 09:30'") from None
     if isinstance(moment, datetime):
         return moment.astimezone(NEW_YORK) if moment.tzinfo else moment.replace(tzinfo=NEW_YORK)
-    if now is None:
-        raise InvalidRequest("a clock starts at a date and a time, such as '2027-01-14 09:00'")
+    if now is None or not isinstance(moment, time | timedelta):
+        raise InvalidRequest(
+            "give a date and a time, such as '2027-01-14 09:00'; or, to move on, a time or a timedelta"
+        )
     return now + moment if isinstance(moment, timedelta) else datetime.combine(now.date(), moment, NEW_YORK)

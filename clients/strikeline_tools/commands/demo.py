@@ -43,8 +43,8 @@ def demo(
         print_json(summary)
     else:
         print(
-            "{requests:,} requests, {trades:,} trades, {routes:,} routes and {auctions:,} auctions"
-            " in {series:,} series; {lost} lost.".format(**summary)
+            "{requests:,} requests, {trades:,} trades, {routes:,} routes, {auctions:,} auctions"
+            " and {spreads:,} spreads in {series:,} series; {lost} lost.".format(**summary)
         )
     if summary["lost"]:
         raise typer.Exit(1)
@@ -101,6 +101,7 @@ def _trade(operator: Operator, crowd: Crowd, seconds: float, as_json: bool) -> d
         "rejected": crowd.counts["rejected"],
         "routes": crowd.counts["route"],
         "auctions": crowd.counts["pan"],
+        "spreads": crowd.counts["complex_fill"],
         "lost": crowd.unanswered(),
         "compiled": status["compiled"],
         "date": status["date"],

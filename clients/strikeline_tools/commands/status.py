@@ -1,5 +1,6 @@
 """`strikeline status`."""
 
+import textwrap
 from contextlib import closing
 from typing import Annotated, Any
 
@@ -12,6 +13,7 @@ from strikeline_tools.options import AsJson, Connect, DataDir, cluster_address
 from strikeline_tools.terminal import describe_day, print_json, say
 
 _TIMEOUT_S = 3.0
+_UNDER = " " * 13
 
 
 def status(
@@ -44,8 +46,15 @@ def _print_for_a_person(found: dict[str, Any]) -> None:
     print(f"{found['series']:,} series, {found['trades']:,} trades, sequence {found['sequence']:,}")
     for process in found["processes"]:
         if process["role"] == "shard":
-            counts = f"{process['series']:,} series, {process['trades']:,} trades"
+            counts = (
+                f"{process['series']:,} series, {process['trades']:,} trades, {process['messages_per_s']:,} messages/s"
+            )
             print(f"  {'shard ' + str(process['shard']):<10} pid {process['pid']:<8} {counts}")
+            print(
+                textwrap.fill(
+                    " ".join(process["classes"]) or "no classes", 100, initial_indent=_UNDER, subsequent_indent=_UNDER
+                )
+            )
         else:
             print(f"  {process['role']:<10} pid {process['pid']}")
     if "symbol" in found:

@@ -1,6 +1,7 @@
 """`strikeline up`."""
 
 import os
+import re
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -47,6 +48,9 @@ def up(
     listen: Annotated[
         str | None, typer.Option(metavar="URL", help="Also listen on loopback TCP. The feeds take the next port.")
     ] = None,
+    pin: Annotated[
+        list[str] | None, typer.Option(metavar="UNDERLYING=N", help="Keep a class on shard N. May be repeated.")
+    ] = None,
     hours: Annotated[Hours | None, typer.Option(help="Trade at any hour, or on New York's.  [default: always]")] = None,
 ) -> None:
     """Run a cluster in the foreground, until Ctrl-C.
@@ -65,11 +69,15 @@ def up(
             (data_dir or DEFAULT_DATA_DIR).resolve(),
             shards or config.shards or _default_shards(),
             listen or config.listen,
+            pins=config.pins | _pins(pin or []),
         )
         is_real = (hours or config.hours) == "real"
         with Supervisor(plan) as supervisor, log_in(supervisor) as operator:
             keep_hours = _keep_hours(operator, config, is_real)
             _list(operator, listings, config.shard_by if shard_by is None else shard_by.value, is_real)
+            whole = {info.underlying for info in operator.classes() if info.shard_by == "underlying"}
+            for underlying in sorted(plan.pins.keys() - whole):
+                say(f"The pin of {underlying} does nothing for now: it is not listed, or it is spread by series.")
             let_members_in(supervisor, operator)
             _announce(plan, operator.status())
             while not supervisor.watch(_CHECK_S):
@@ -101,6 +109,13 @@ def _show_alerts(operator: Operator) -> None:
         for event in operator.events():
             if isinstance(event, Alert):
                 say(f"Alert: {event.text} [{event.reason}]")
+
+
+def _pins(pairs: list[str]) -> dict[str, int]:
+    matches = [re.fullmatch(r"([^=]+)=([0-9]{1,3})", pair) for pair in pairs]
+    if not all(matches):
+        raise typer.BadParameter("--pin takes a class and a shard's number, such as XYZ=0")
+    return {match[1]: int(match[2]) for match in matches if match}
 
 
 def _default_shards() -> int:

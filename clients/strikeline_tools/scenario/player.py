@@ -81,7 +81,8 @@ class Player:
     def _note_new_order(self, line: Line, message: Row) -> None:
         """Remember the order's series. If its id was used in another, only an order that is taken changes that."""
         layout = requests.BY_CODE[message[0]]
-        series = layout.value(message, "series")
+        legs = layout.value(message, "legs")
+        series = layout.value(message, "series") if legs is None else self._keys.first_option(legs)
         for field in ("new_id",) if layout.order_field else ("id", "contra_id"):
             name = (line.sender, layout.value(message, field))
             if name[1] is not None and self._series_of.setdefault(name, series) != series:

@@ -24,6 +24,7 @@ _SENTENCES = {
     "trade": "{series} {qty} at {price}: {buyer} {buy} buys from {seller} {sell} [{tier}]",
     "route": "{member} {id} {side} {qty} {series} at {price} to {market}",
     "away_fill": "{member} {id} {side} {qty} {series} at {price} on {market}",
+    "complex_fill": "{member} {id} {side} {qty} at a net {price}",
     "alert": "{text} [{reason}]",
     "state": "{series} {state}",
 }

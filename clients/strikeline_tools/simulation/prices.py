@@ -21,6 +21,9 @@ class FairMarkets:
             self._seeds |= {series: (ticks, market) for series, market in chain.markets.items()}
         self.series = list(self._seeds)
 
+    def __contains__(self, series: str) -> bool:
+        return series in self._seeds
+
     def wander(self, count: int) -> list[str]:
         """Move some series by a tick, and return which."""
         moved = self._chance.choices(self.series, k=count) if self.series else []

@@ -5,12 +5,14 @@ from collections import deque
 from collections.abc import Iterable
 from decimal import Decimal
 
-from strikeline import Client, Order, Pan, Quote
+from strikeline import Client, Order, Pan, Quote, straddle
+from strikeline_protocol.symbols import is_call
 from strikeline_tools.simulation.prices import FairMarkets
 
 _MOST_RESTING = 2_000
 _MARKETABLE_SHARE = 0.3
 _AUCTION_SHARE = 0.01
+_SPREAD_SHARE = 0.05
 _PENNY = Decimal("0.01")
 
 
@@ -71,7 +73,19 @@ class Broker:
         send = self.client.buy if buys else self.client.sell
         if self._chance.random() < _AUCTION_SHARE:
             self.client.pixl(series, "buy" if buys else "sell", 50 + qty, auto_match=qty < 5)
+        elif self._chance.random() < _SPREAD_SHARE and (put := _put_beside(series)) in self._markets:
+            self._send_straddle(series, put, qty)
         elif not bid or self._chance.random() < _MARKETABLE_SHARE:
             self._resting.append(send(series, qty, ask if buys else bid, route="find"))
         else:
             self._resting.append(send(series, qty, bid if buys else ask))
+
+    def _send_straddle(self, call: str, put: str, qty: int) -> None:
+        """At the legs' offers, or a little under them."""
+        price = self._markets.market(call)[1] + self._markets.market(put)[1] - self._chance.randrange(2) * _PENNY
+        self._resting.append(self.client.complex(straddle(call, put), "buy", qty, price))
+
+
+def _put_beside(series: str) -> str:
+    """Of a call's expiry and strike; empty for a put."""
+    return f"{series[:-9]}P{series[-8:]}" if is_call(series) else ""

@@ -22,7 +22,11 @@ def answer(market: Market, name: str, subject: str) -> list[Row]:
         return [_series_info(book) for each in subjects for book in market.books_of(each)]
     if name == queries.ROUTES:
         return _open_routes(market, subject)
-    return [snapshot(book) for book in market.books_of(subject)]
+    partition = market.partitions.get(subject)
+    cbook = None if partition is None else partition.cbook
+    if name == queries.COMPLEX_BOOKS:
+        return [] if cbook is None else [(each.name, *each.published) for each in cbook.strategies.values()]
+    return [snapshot(book) for book in market.books_of(subject) + ([] if cbook is None else [cbook.stock])]
 
 
 def _class_info(listed: OptionClass) -> Row:

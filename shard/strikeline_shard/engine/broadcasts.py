@@ -10,6 +10,7 @@ from strikeline_protocol import codes, requests
 from strikeline_protocol.keys import EVERY_SHARD
 from strikeline_protocol.packing import Row
 from strikeline_protocol.rejection import Rejection, quoted
+from strikeline_protocol.settings import EXCHANGE_WIDE
 from strikeline_shard.engine.away.quotes import drop_away_quotes
 from strikeline_shard.engine.book.book import Book
 from strikeline_shard.engine.book.display import publish_state
@@ -25,6 +26,8 @@ from strikeline_shard.engine.stamp import Stamp
 from strikeline_shard.engine.timeouts import fire_due_timers
 from strikeline_shard.engine.timers import NEVER
 
+_NS_PER_DAY: Final = 86_400 * 1_000_000_000
+
 
 def move_clock(market: Market, now_ns: int) -> None:
     while (timer := market.agenda.first_due(now_ns)) is not None:
@@ -35,6 +38,9 @@ def move_clock(market: Market, now_ns: int) -> None:
 
 def apply_everywhere(market: Market, stamp: Stamp, message: Row) -> None:
     layout = requests.BY_CODE[message[0]]
+    if layout is requests.AWAY and message[1] in market.directory.classes:
+        # The stock of a class that is spread by series, which has no order that could use it.
+        return
     if layout is not requests.CLASS and layout.value(message, "series") is not None:
         raise nothing_listed(message)
     if message[0] in _HANDLERS:
@@ -55,7 +61,8 @@ def _mass_cancel(market: Market, stamp: Stamp, message: Row) -> None:
 
 
 def _change_settings(market: Market, stamp: Stamp, message: Row) -> None:
-    _review(market, stamp, market.directory.change_settings(message).underlying)
+    underlying = market.directory.change_settings(message).underlying
+    _review(market, stamp, None if any(name in EXCHANGE_WIDE for name in message[2] or ()) else underlying)
 
 
 def _open_underlying(market: Market, stamp: Stamp, message: Row) -> None:
@@ -82,7 +89,10 @@ def _resume(market: Market, stamp: Stamp, message: Row) -> None:
 
 
 def _set_date(market: Market, stamp: Stamp, message: Row) -> None:
-    market.directory.day.date = _read_date(message[1])
+    day = market.directory.day
+    day.date = _read_date(message[1])
+    # A day's slack, since the stamp is UTC and the date is New York's.
+    day.is_moved_back = (day.date - date(1970, 1, 1)).days < stamp.time_ns // _NS_PER_DAY - 1
 
 
 def _close_day(market: Market, stamp: Stamp, message: Row) -> None:
@@ -110,7 +120,7 @@ def _start_day(market: Market, stamp: Stamp, message: Row) -> None:
 
 
 def _list_class(market: Market, stamp: Stamp, message: Row) -> None:
-    """A series that is listed already stays as it is, but for its previous close."""
+    """A series that is listed already stays as it is, but for a previous close if it has never traded."""
     option_class = market.directory.list_class(message)
     closes: dict[str, int] = requests.CLASS.value(message, "previous_close") or {}
     state: int = requests.CLASS.value(message, "state")
@@ -127,16 +137,16 @@ def _list_class(market: Market, stamp: Stamp, message: Row) -> None:
                 book = partition.books[series] = Book(series, partition, state)
                 market.series_count += 1
                 publish_state(book)
-            if series in closes:
+            if series in closes and not book.last_price:
                 book.previous_close = closes[series]
     _review(market, stamp, option_class.underlying)
 
 
-def _review(market: Market, stamp: Stamp, underlying: str) -> None:
+def _review(market: Market, stamp: Stamp, underlying: str | None) -> None:
     """Have every series of a class looked at again, since what it waits for may have changed."""
     for partition in _each(market, stamp, underlying):
         for book in partition.books.values():
-            if book.quotes or book.bids.levels or book.asks.levels:
+            if book.quotes or book.bids.levels or book.asks.levels or book.strategies:
                 book.touch()
 
 

@@ -45,7 +45,9 @@ class Directory:
         _, underlying, series, specialist, makers, open_quoting, rulebook, protections, changes = message[:9]
         previous_close, shard_by, state = message[9:]
         check_underlying(underlying)
-        option_class = self.classes.get(underlying) or OptionClass(underlying, shard_by or 0, self._defaults, self.day)
+        option_class = self.classes.get(underlying) or OptionClass(
+            underlying, shard_by or 0, self._defaults, self.day, self.keys
+        )
         if shard_by is not None and shard_by != option_class.shard_by:
             raise Rejection("bad_setting", f"shard_by: {underlying} is listed the other way, which cannot change")
         if state not in (codes.PRE_OPEN, codes.OPEN):

@@ -14,6 +14,7 @@ from strikeline_shard.engine.book import orders, quotes
 from strikeline_shard.engine.book.book import Book
 from strikeline_shard.engine.book.checks import find_book
 from strikeline_shard.engine.book.replacing import replace
+from strikeline_shard.engine.complex.requests import complex_order, complex_quote
 from strikeline_shard.engine.opening.halts import halt, resume
 from strikeline_shard.engine.opening.sweeps import sweep
 from strikeline_shard.engine.partition import Partition
@@ -79,6 +80,8 @@ _RARER: Final[dict[int, Callable[[Partition, str, Row], None]]] = {
     codes.PIXL_IMPROVE: pixl_improve,
     codes.RESPONSE: response,
     codes.CROSS: cross,
+    codes.COMPLEX: complex_order,
+    codes.COMPLEX_QUOTE: complex_quote,
     codes.SWEEP: sweep,
     codes.HALT: _halt_or_resume,
     codes.RESUME: _halt_or_resume,

@@ -24,6 +24,10 @@ class Market:
         self.agenda = Timers()
         self._by_class: dict[str, list[Partition]] = {}
 
+    def underlyings(self) -> list[str]:
+        """The classes that are here, whole or in part."""
+        return [underlying for underlying, partitions in self._by_class.items() if partitions]
+
     def partitions_of(self, underlying: str) -> list[Partition]:
         return self._by_class.get(underlying, [])
 

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from strikeline_protocol import codes
+from strikeline_protocol.keys import Keys
 from strikeline_protocol.settings import DEFAULT_PROTECTIONS, Settings
 from strikeline_shard.engine.timers import NEVER
 from strikeline_shard.engine.trading_day import TradingDay
 
 
 class OptionClass:
-    def __init__(self, underlying: str, shard_by: int, settings: Settings, day: TradingDay) -> None:
+    def __init__(self, underlying: str, shard_by: int, settings: Settings, day: TradingDay, keys: Keys) -> None:
         self.underlying = underlying
         self.shard_by = shard_by
         self.settings = settings
         self.day = day
+        self.keys = keys
         self.underlying_opened_ns = NEVER
         self.halted = False
         self.roots: tuple[str, ...] = ()

@@ -101,8 +101,7 @@ class Outbox:
             ),
         )
 
-    def replaced(self, order: Order, old_id: str) -> None:
-        price = None if order.is_market() else order.limit
+    def replaced(self, order: Order, old_id: str, price: int | None) -> None:
         details = (order.book.series, old_id, order.id, order.qty, price, order.remaining())
         self._report_details(order.member, codes.REPLACED, details)
 
@@ -195,6 +194,16 @@ class Outbox:
         )
         conduct: Row = (auction.own_responses, list(auction.oversized_by.items()))
         self._report_details(OPERATOR_VIEW, codes.AUCTION_RECORD, terms + result + conduct)
+
+    def complex_fill(self, order: Order, units: int, net: int, legs: list[Row]) -> None:
+        details = (order.book.series, order.id, order.side, units, net, order.remaining(), legs)
+        self._report_details(order.member, codes.COMPLEX_FILL, details)
+
+    def complex_bbo(self, underlying: str, number: int, strategy: str, top: Row) -> None:
+        self._publish(codes.COMPLEX_FEED, (codes.COMPLEX_BBO, underlying, number, self._time, strategy, *top))
+
+    def complex_trade(self, underlying: str, number: int, strategy: str, net: int, units: int) -> None:
+        self._publish(codes.COMPLEX_FEED, (codes.COMPLEX_TRADE, underlying, number, self._time, strategy, net, units))
 
     def account_order(self, date: str | None, member: str, account: str) -> None:
         self._report_details(OPERATOR_VIEW, codes.ACCOUNT_ORDER, (date, member, account))

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from strikeline_shard.engine.away.route import Route
     from strikeline_shard.engine.book.book import Book
     from strikeline_shard.engine.book.order import Order
+    from strikeline_shard.engine.complex.strategy import ComplexBook
 
 _NO_ORDERS: Final[dict[str, Order]] = {}
 
@@ -24,6 +25,8 @@ class Partition:
         self.agenda = agenda
         self.timers = Timers()
         self.close_timer: Timer | None = None
+        # None until the class has seen a complex order or a quote of its stock.
+        self.cbook: ComplexBook | None = None
         self.routes: dict[str, Route] = {}
         self.books: dict[str, Book] = {}
         # Live orders, by member and then by id.
@@ -41,6 +44,10 @@ class Partition:
         self.timers.add(timer)
         self.agenda.add(timer)
         return timer
+
+    def complex_book(self) -> ComplexBook:
+        assert self.cbook is not None
+        return self.cbook
 
     def next_arrival(self) -> int:
         """Time priority: many orders share a stamped time, so they are counted instead."""

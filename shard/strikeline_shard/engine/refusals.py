@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from strikeline_protocol import codes
-from strikeline_protocol.keys import Keys
+from strikeline_protocol.keys import WITH_ROWS, Keys
 from strikeline_protocol.limits import MAX_TEXT_LENGTH
 from strikeline_protocol.packing import Row
 from strikeline_protocol.rejection import Rejection, quoted
@@ -26,7 +26,9 @@ def checked(message: object, role: int) -> Row:
 
 
 def wrong_key(keys: Keys, key: str, message: Row) -> Rejection | None:
-    if message[0] == codes.BULK_QUOTE and not _starts_with_a_series(message[1]):
+    if message[0] in WITH_ROWS and not _all_start_with_a_series(
+        message[1][: 1 if message[0] == codes.BULK_QUOTE else None]
+    ):
         return None
     right = keys.of_request(message)
     if not right or right == key:
@@ -38,8 +40,10 @@ def nothing_listed(message: Row) -> Rejection:
     layout = BY_CODE[message[0]]
     if layout.order_field:
         return Rejection("unknown_order", no_such_order(layout.value(message, layout.order_field) or ""))
-    if message[0] == codes.BULK_QUOTE:
-        return Rejection("unknown_series", "this bulk quote names no listed series")
+    if message[0] in (codes.COMPLEX, codes.COMPLEX_QUOTE) and len(message[1]) < 2:
+        return Rejection("bad_strategy", "a strategy has at least two legs")
+    if message[0] in WITH_ROWS:
+        return Rejection("unknown_series", f"this {layout.name} names no listed series")
     subject = layout.value(message, "series")
     return Rejection("unknown_series", f"{quoted(subject or layout.value(message, 'underlying') or '')} is not listed")
 
@@ -70,8 +74,8 @@ def _unreadable(message: object) -> Rejection:
     return Rejection("malformed", "a request must be an array that starts with its type's code")
 
 
-def _starts_with_a_series(rows: Row) -> bool:
-    return len(rows) > 0 and isinstance(rows[0], tuple) and len(rows[0]) > 0 and isinstance(rows[0][0], str)
+def _all_start_with_a_series(rows: Row) -> bool:
+    return all(isinstance(row, tuple) and len(row) > 0 and isinstance(row[0], str) for row in rows)
 
 
 def _text(value: object) -> str | None:

@@ -7,23 +7,65 @@ from strikeline_shard.engine.away.following import follow_away_markets
 from strikeline_shard.engine.book.book import Book
 from strikeline_shard.engine.book.contingent import release_contingent_orders
 from strikeline_shard.engine.book.display import publish
+from strikeline_shard.engine.complex.display import publish_strategies
+from strikeline_shard.engine.complex.execution import trade_resting_orders
+from strikeline_shard.engine.complex.legging import refresh_legging_orders
+from strikeline_shard.engine.complex.strategy import ComplexBook
 from strikeline_shard.engine.opening.process import review
 from strikeline_shard.engine.partition import Partition
 from strikeline_shard.engine.pixl.conclusion import end_auction_if_crossed
 
 
 def settle(partition: Partition) -> None:
+    cbook = partition.cbook
+    if cbook is not None:
+        _settle_with_strategies(partition, cbook)
     while partition.first_touched is not None:
         book = partition.first_touched
-        if book.state == codes.PRE_OPEN or book.state == codes.OPENING:
-            review(book)
-        if book.state == codes.OPEN:
-            _follow_through(book)
+        if book.stirred:
+            _settle_book(book)
         publish(book)
         partition.first_touched = book.next_touched
         book.next_touched = None
         book.touched = False
     partition.last_touched = None
+
+
+def _settle_with_strategies(partition: Partition, cbook: ComplexBook) -> None:
+    """Books and strategies set each other off until all is quiet. A book concerns only the strategies with its leg."""
+    while True:
+        book = partition.first_touched
+        while book is not None:
+            if book.stirred:
+                _settle_book(book)
+                if book.strategies:
+                    cbook.changed.update(book.strategies)
+            book = book.next_touched
+        if not cbook.changed and not _any_is_stirred(partition):
+            break
+        strategies = list(cbook.changed)
+        cbook.reviewed.update(cbook.changed)
+        cbook.changed.clear()
+        for strategy in strategies:
+            trade_resting_orders(strategy)
+        for strategy in strategies:
+            refresh_legging_orders(strategy)
+    publish_strategies(cbook)
+
+
+def _any_is_stirred(partition: Partition) -> bool:
+    book = partition.first_touched
+    while book is not None and not book.stirred:
+        book = book.next_touched
+    return book is not None
+
+
+def _settle_book(book: Book) -> None:
+    if book.state == codes.PRE_OPEN or book.state == codes.OPENING:
+        review(book)
+    if book.state == codes.OPEN:
+        _follow_through(book)
+    book.stirred = False
 
 
 def _follow_through(book: Book) -> None:

@@ -16,6 +16,8 @@ class TradingDay:
 
     def __init__(self) -> None:
         self.date: date | None = None
+        # The operator set the date back, so that expired series trade.
+        self.is_moved_back = False
         self.opens_ns = 0
         self.closes_ns = NEVER
         self.closed_by_operator = False

@@ -8,6 +8,7 @@ from strikeline_protocol.rejection import Rejection
 from strikeline_shard.engine.away.view import AwayView
 from strikeline_shard.engine.book.book import Book
 from strikeline_shard.engine.book.checks import check_price_range, find_book
+from strikeline_shard.engine.complex.legs import stock_book
 from strikeline_shard.engine.partition import Partition
 from strikeline_shard.engine.stamp import Stamp
 
@@ -15,10 +16,11 @@ from strikeline_shard.engine.stamp import Stamp
 def away_quote(partition: Partition, stamp: Stamp, message: Row) -> None:
     """ISE 714(a)(2): a quote that is not firm has no protection, so it counts as none."""
     _, series, bid, bid_qty, ask, ask_qty, firm = message
-    book = find_book(partition, series)
+    is_stock = series == partition.name == partition.option_class.underlying
+    book = stock_book(partition) if is_stock else find_book(partition, series)
     bid_price = checked_away_price(bid, bid_qty, "bid")
     ask_price = checked_away_price(ask, ask_qty, "ask")
-    if bid_price % PENNY or ask_price % PENNY:
+    if not is_stock and (bid_price % PENNY or ask_price % PENNY):
         raise Rejection("tick", "an option is quoted in whole pennies")
     book.out.accepted(stamp.member, book.series, None)
     if book.away is None:
@@ -41,7 +43,7 @@ def checked_away_price(price: int | None, qty: int, what: str) -> int:
 
 
 def drop_away_quotes(partition: Partition, market: str, session: int) -> None:
-    for book in partition.books.values():
+    for book in [*partition.books.values(), *([] if partition.cbook is None else [partition.cbook.stock])]:
         view = book.away
         if view is not None:
             for side in (view.bids, view.asks):

@@ -5,6 +5,8 @@
 3. The other market makers, pro rata.
 4. Broker-dealers and professionals, pro rata.
 5. The all-or-none orders of 3 and 4, by time.
+
+A Legging Order comes after them all.
 """
 
 from __future__ import annotations
@@ -26,23 +28,25 @@ class Share:
         self.tier = tier
 
 
-def allocate(level: Level, qty: int, specialist: str | None, small_order: bool) -> list[Share]:
+def allocate(
+    level: Level, qty: int, specialist: str | None, small_order: bool, with_all_or_none: bool = True
+) -> list[Share]:
     shares: list[Share] = []
-    qty -= by_time(level.customers, qty, "customer", shares)
+    qty -= by_time(level.customers, qty, with_all_or_none, "customer", shares)
     if qty and level.makers.qty:
         qty -= among_market_makers(level.makers.orders(), qty, specialist, small_order, shares)
     if qty and level.firms.qty:
         qty -= _among_firms(level.firms, qty, shares)
-    by_time(level.all_or_none, qty, "all_or_none", shares)
+    by_time(level.all_or_none, qty, with_all_or_none, "all_or_none", shares)
     return shares
 
 
-def by_time(queue: Queue, qty: int, tier: str, shares: list[Share]) -> int:
+def by_time(queue: Queue, qty: int, with_all_or_none: bool, tier: str, shares: list[Share]) -> int:
     """An all-or-none order that does not fit is passed over. Returns the size allocated, as do the others."""
     left = qty
     order = queue.first
     while left and order is not None:
-        if order.leaves <= left or not order.all_or_none:
+        if not order.all_or_none or (with_all_or_none and order.leaves <= left):
             share = min(left, order.leaves)
             shares.append(Share(order, share, tier))
             left -= share

@@ -9,6 +9,7 @@ from strikeline_shard.engine.book.ladder import Ladder
 from strikeline_shard.engine.book.level import Level
 from strikeline_shard.engine.book.order import Order, better
 from strikeline_shard.engine.book.stops import Stops
+from strikeline_shard.engine.complex.strategy import Strategy
 from strikeline_shard.engine.opening.state import Opening
 from strikeline_shard.engine.partition import Partition
 from strikeline_shard.engine.pixl.auction import Auction
@@ -43,6 +44,9 @@ class Book:
         self.away: AwayView | None = None
         self.opening: Opening | None = None
         self.auction: Auction | None = None
+        # The strategies that have a leg here, and whether the book has changed since they were looked at.
+        self.strategies: dict[Strategy, None] | None = None
+        self.stirred = False
         self.route_count = 0
         self.previous_close: int | None = None
         self.last_price = 0
@@ -65,6 +69,7 @@ class Book:
         self.exposure_number = 0
         self.imbalance_number = 0
         self.auction_number = 0
+        self.complex_number = 0
 
     def ladder(self, side: int) -> Ladder:
         return self.bids if side == codes.BUY else self.asks
@@ -117,6 +122,8 @@ class Book:
             self.stops.remove(order)
         if order.is_response and self.auction is not None:
             self.auction.responses.pop(order, None)
+        if order.spread is not None:
+            order.spread.strategy.remove(order.spread)
         handling = order.handling
         if handling is not None:
             handling.stop_timer()
@@ -131,6 +138,8 @@ class Book:
         else:
             self.withdraw(order)
             order.leaves = 0
+            # It and its terms point at each other, and a shard runs with no collector.
+            order.spread = None
             self.forget_if_done(order)
 
     def enlarge(self, order: Order, qty: int) -> None:
@@ -145,6 +154,12 @@ class Book:
     def forget_if_done(self, order: Order) -> None:
         if order.id is not None and not order.remaining():
             del self.partition.orders_of(order.member)[order.id]
+
+    def add_strategy(self, strategy: Strategy) -> None:
+        if self.strategies is None:
+            self.strategies = {}
+        self.strategies[strategy] = None
+        self.partition.complex_book().strategies[strategy.name] = strategy
 
     def note_account(self, order: Order) -> None:
         """Phlx 1000(b)(14): the orders of customer accounts are counted."""
@@ -169,6 +184,7 @@ class Book:
         self.out.cancelled(order, qty, reason)
 
     def note_change(self, level: Level) -> None:
+        self.stirred = True
         if not level.changed:
             level.changed = True
             level.changed_before = self.last_changed
@@ -177,6 +193,7 @@ class Book:
 
     def touch(self) -> None:
         """Have this book settled when the message is done."""
+        self.stirred = True
         if not self.touched:
             self.touched = True
             last = self.partition.last_touched

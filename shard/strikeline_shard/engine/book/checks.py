@@ -19,7 +19,7 @@ def find_book(partition: Partition, series: str) -> Book:
 
 def find_order(partition: Partition, member: str, series: str, order_id: str) -> Order | None:
     order = partition.orders_of(member).get(order_id)
-    if order is None or order.book.series != series or (order.handling is not None and order.handling.cancelled):
+    if order is None or not order.is_in(series) or (order.handling is not None and order.handling.cancelled):
         return None
     return order
 

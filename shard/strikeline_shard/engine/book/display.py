@@ -59,6 +59,7 @@ def snapshot(book: Book) -> Row:
         book.exposure_number,
         book.imbalance_number,
         book.auction_number,
+        book.complex_number,
     )
     bbo = (book.bid or None, book.bid_qty, book.ask or None, book.ask_qty, book.bid_firm, book.ask_firm)
     return (book.series, numbers, book.state, *bbo, levels, book.last_price or None, book.volume)

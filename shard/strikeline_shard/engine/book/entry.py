@@ -52,7 +52,8 @@ def _arrive(order: Order) -> None:
         book.auction.responses[order] = None
     elif book.state != codes.OPEN:
         book.rest(order, order.limit, order.limit)
-        book.awaiting_opening().has_new_interest = True
+        if book.state == codes.OPENING:
+            book.awaiting_opening().new_interest.append(order)
     elif book.is_marketable(order.side, order.limit):
         order.handled().walking = False
         trade_range.start_first_range(order)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from strikeline_shard.engine.book.level import Level
 from strikeline_shard.engine.book.order import better
+from strikeline_shard.engine.complex.strategy import LeggingOrder
 
 
 class Ladder:
@@ -45,6 +46,19 @@ class Ladder:
             if level.shown:
                 return level
         return None
+
+    def best_plain(self) -> Level | None:
+        """The best level that has more than all-or-none and Legging Orders."""
+        for position in range(len(self.levels) - 1, -1, -1):
+            level = self.levels[position]
+            if level.plain_qty():
+                return level
+        return None
+
+    def legging_at(self, price: int) -> LeggingOrder | None:
+        position = self._position(price)
+        found = position < len(self.levels) and self.levels[position].price == price
+        return self.levels[position].legging if found else None
 
     def _position(self, price: int) -> int:
         low, high = 0, len(self.levels)

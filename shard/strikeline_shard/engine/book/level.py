@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Final
+from typing import TYPE_CHECKING, Final
 
 from strikeline_protocol import codes
 from strikeline_shard.engine.book.order import Order
+
+if TYPE_CHECKING:
+    from strikeline_shard.engine.complex.strategy import LeggingOrder
 
 
 class Queue:
@@ -70,6 +73,8 @@ class Level:
         self.makers = NO_ORDERS
         self.firms = NO_ORDERS
         self.all_or_none = NO_ORDERS
+        self.legging: LeggingOrder | None = None
+        # With the Legging Order, which `orders` leaves out.
         self.order_count = 0
         self.all_or_none_count = 0
         self.shown = 0
@@ -89,6 +94,13 @@ class Level:
             return self.makers
         self.firms = _own(self.firms)
         return self.firms
+
+    def plain_qty(self) -> int:
+        """Without all-or-none and Legging Orders."""
+        qty = self.customers.qty + self.makers.qty + self.firms.qty
+        if self.all_or_none_count:
+            qty -= sum([order.leaves for order in self.customers.orders() if order.all_or_none])
+        return qty
 
     def orders(self) -> list[Order]:
         """In order of tier, then of time."""

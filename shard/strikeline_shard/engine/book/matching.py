@@ -7,6 +7,8 @@ from strikeline_shard.engine.book.allocation import SMALL_ORDER_QTY, allocate
 from strikeline_shard.engine.book.anti_internalization import cancel_own_interest, is_own_interest
 from strikeline_shard.engine.book.level import Level
 from strikeline_shard.engine.book.order import Order, better
+from strikeline_shard.engine.book.trades import execute
+from strikeline_shard.engine.complex.legging_terms import tradable_qty, trade_with_legging_order
 
 
 def match(incoming: Order, bound: int) -> None:
@@ -28,6 +30,8 @@ def match_at(incoming: Order, level: Level) -> bool:
     for share in allocate(level, incoming.leaves, specialist, incoming.qty <= SMALL_ORDER_QTY):
         execute(incoming, share.order, share.qty, level.price, share.tier)
         met_a_quote = met_a_quote or share.order.id is None
+    if incoming.leaves and level.legging is not None:
+        trade_with_legging_order(incoming, level.legging)
     return met_a_quote
 
 
@@ -52,37 +56,11 @@ def can_fill(incoming: Order, bound: int, most_levels: int) -> bool:
 
 def _fillable_at(incoming: Order, level: Level, wanted: int) -> int:
     """Its own badge's interest does not count, nor an all-or-none order that it cannot take whole."""
+    legging = 0 if level.legging is None else tradable_qty(level.legging)
     if not level.all_or_none_count and incoming.capacity != codes.MARKET_MAKER:
-        return min(wanted, level.customers.qty + level.makers.qty + level.firms.qty)
+        return min(wanted, level.plain_qty() + legging)
     left = wanted
     for resting in level.orders():
         if not is_own_interest(incoming, resting) and (resting.leaves <= left or not resting.all_or_none):
             left -= min(left, resting.leaves)
-    return wanted - left
-
-
-def execute(incoming: Order, resting: Order, qty: int, price: int, tier: str) -> None:
-    incoming.book.reduce(incoming, qty)
-    resting.book.reduce(resting, qty)
-    print_trade(incoming, resting, qty, price, tier)
-
-
-def print_trade(incoming: Order, resting: Order, qty: int, price: int, tier: str) -> None:
-    """A fill for each side, both parties for the operator, and neither for the public."""
-    book = incoming.book
-    incoming.filled += qty
-    resting.filled += qty
-    book.touch()
-    book.trade_number += 1
-    book.last_price = price
-    book.volume += qty
-    if book.stops is not None:
-        book.stops.note_price(codes.BUY, price)
-        book.stops.note_price(codes.SELL, price)
-
-    execution_id = f"{book.series}-{book.trade_number}"
-    buy, sell = (incoming, resting) if incoming.side == codes.BUY else (resting, incoming)
-    book.out.execution(buy, sell, qty, price, execution_id, tier)
-    book.out.fill(incoming, qty, price, execution_id)
-    book.out.fill(resting, qty, price, execution_id)
-    book.out.trade(book.series, book.trade_number, price, qty, execution_id)
+    return wanted - max(left - legging, 0)

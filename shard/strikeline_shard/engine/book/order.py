@@ -12,6 +12,7 @@ from strikeline_shard.engine.book.handling import Handling
 if TYPE_CHECKING:
     from strikeline_shard.engine.book.book import Book
     from strikeline_shard.engine.book.level import Level
+    from strikeline_shard.engine.complex.strategy import ComplexOrder
 
 # A market order is a limit order whose limit no price can pass.
 MARKET_BUY: Final = 2 * MAX_PRICE
@@ -74,6 +75,8 @@ class Order:
         # It is a PIXL Order or an Initiating Order.
         self.in_auction = False
         self.account = ""
+        # The terms of a complex order, whose `book` is that of its first option leg.
+        self.spread: ComplexOrder | None = None
         self.handling: Handling | None = None
         # Zero unless it is a stop order that has not been elected.
         self.stop = 0
@@ -88,6 +91,9 @@ class Order:
         """What its member still has open: here, at away markets, and with the specialist."""
         handling = self.handling
         return self.leaves if handling is None else self.leaves + handling.routed + handling.referred
+
+    def is_in(self, series: str) -> bool:
+        return self.book.series == series or (self.spread is not None and self.spread.strategy.has_leg(series))
 
     def handled(self) -> Handling:
         if self.handling is None:

@@ -19,6 +19,7 @@ from strikeline_shard.engine.book.checks import (
 )
 from strikeline_shard.engine.book.entry import enter
 from strikeline_shard.engine.book.order import Order, market_limit
+from strikeline_shard.engine.complex.cancelling import cancel_complex_quotes
 from strikeline_shard.engine.partition import Partition
 from strikeline_shard.engine.protections.entry_checks import check_on_receipt
 
@@ -77,10 +78,11 @@ def cancel(partition: Partition, member: str, message: Row) -> None:
 def mass_cancel(partition: Partition, member: str, series: str | None) -> None:
     """All of a member's orders and quotes in the partition, or in one series of it."""
     for order in list(partition.orders.get(member, {}).values()):
-        if not order.in_auction and (series is None or order.book.series == series):
+        if not order.in_auction and (series is None or order.is_in(series)):
             cancel_whole(order, "requested")
     for book in list(partition.books.values()) if series is None else [partition.books[series]]:
         for quote in book.quotes.values():
             if quote.member == member:
                 for side in quote.live_sides():
                     book.cancel(side, "requested")
+        cancel_complex_quotes(book, member, "requested")

@@ -19,6 +19,7 @@ from strikeline_shard.engine.book.checks import (
 )
 from strikeline_shard.engine.book.entry import enter
 from strikeline_shard.engine.book.order import Order
+from strikeline_shard.engine.complex.requests import replace_complex
 from strikeline_shard.engine.partition import Partition
 from strikeline_shard.engine.pixl.responses import check_response
 from strikeline_shard.engine.protections.entry_checks import check_on_receipt
@@ -34,6 +35,13 @@ def replace(partition: Partition, member: str, message: Row) -> None:
     if order.in_auction:
         raise in_auction(old_id)
     check_new_id(partition.orders_of(member), new_id)
+    if order.spread is not None:
+        replace_complex(order.spread, new_id, qty, price)
+    else:
+        _replace_single(order, new_id, qty, price)
+
+
+def _replace_single(order: Order, new_id: str, qty: int, price: int | None) -> None:
     check_qty(order.book, qty)
     if order.book.state == codes.CLOSED:
         raise not_open(order.book, "replace")
@@ -47,7 +55,7 @@ def replace(partition: Partition, member: str, message: Row) -> None:
         check_price(order.book, limit, "price")
     if wanted <= 0:
         if not cancel_whole(order, "replaced"):
-            partition.out.accepted(member, series, old_id)
+            order.book.out.accepted(order.member, order.book.series, order.id)
     elif only_smaller:
         _shrink(order, new_id, wanted)
     else:
@@ -107,5 +115,5 @@ def _rename(order: Order, new_id: str, wanted: int, referred: int) -> None:
     order.id = new_id
     if was_referred:
         refer(order, referred)
-    order.book.out.replaced(order, old_id)
+    order.book.out.replaced(order, old_id, None if order.is_market() else order.limit)
     order.book.note_account(order)

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from strikeline_protocol import codes
 from strikeline_shard.engine.away.nbbo import abbo
+from strikeline_shard.engine.away.protection import on_tick_or_worse
 from strikeline_shard.engine.away.routing import is_routable
 from strikeline_shard.engine.away.view import AwayInterest
 from strikeline_shard.engine.book.book import Book
-from strikeline_shard.engine.book.order import Order, better, other_side
+from strikeline_shard.engine.book.order import Order, better, market_limit, other_side
 from strikeline_shard.engine.opening.bounds import Bounds
 from strikeline_shard.engine.opening.interest import Entry, Interest, Rung
 from strikeline_shard.engine.opening.price import most_volume_price, run_at
@@ -44,7 +45,7 @@ def bounded_by_away_markets(interest: Interest, price: int) -> int:
     rungs = Interest(interest.book, interest.quotes).side(side)
     for away in better_priced_away(interest.book, side, price):
         if sum([outbound.qty for outbound in route_to(rungs, [away])]) < away.qty:
-            return away.price
+            return on_tick_or_worse(interest.book.option_class.settings.ticks, side, away.price) or away.price
     return price
 
 
@@ -83,13 +84,11 @@ def route_to(rungs: list[Rung], markets: list[AwayInterest]) -> list[Outbound]:
 
 
 def _away_price_for_routable_orders(interest: Interest) -> int:
-    """Phlx 1017(j)(6): when only routable orders and the ABBO cross, the price is the away price."""
+    """Phlx 1017(j)(6): when only routable orders and the ABBO cross, the price is the last away price needed."""
     for side in (codes.BUY, codes.SELL):
-        away = abbo(interest.book, other_side(side))
-        if away:
-            for rung in interest.reaching(side, away):
-                if any(routes_at_opening(entry.order) for entry in rung.entries):
-                    return away
+        markets = better_priced_away(interest.book, side, market_limit(side))
+        if markets and (routes := route_to(Interest(interest.book, interest.quotes).side(side), markets)):
+            return routes[-1].away.price
     return 0
 
 

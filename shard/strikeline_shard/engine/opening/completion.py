@@ -9,8 +9,8 @@ from strikeline_shard.engine.away.routing import send_route
 from strikeline_shard.engine.book.book import Book
 from strikeline_shard.engine.book.display import change_state
 from strikeline_shard.engine.book.entry import enter
-from strikeline_shard.engine.book.matching import execute
 from strikeline_shard.engine.book.order import Order, arrival_of, better, other_side
+from strikeline_shard.engine.book.trades import execute
 from strikeline_shard.engine.opening.away_interest import Outbound
 from strikeline_shard.engine.opening.cross import Cross, is_repriced
 from strikeline_shard.engine.opening.interest import Interest
@@ -26,7 +26,7 @@ def force_opening(cross: Cross) -> None:
     _execute(cross)
     entering: list[Order] = []
     for order in cross.priced_through():
-        if order.is_sweep or is_repriced(order):
+        if order.is_sweep or is_repriced(order, cross.price):
             continue
         if order.reenter:
             entering.append(order)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from strikeline_protocol import codes
-from strikeline_shard.engine.away.protection import away_price_within
+from strikeline_shard.engine.away.protection import away_price_within, on_tick_or_worse
 from strikeline_shard.engine.book.order import Order, better
 from strikeline_shard.engine.opening.allocation import Part, allocate_side, matched_volume
 from strikeline_shard.engine.opening.away_interest import (
@@ -52,7 +52,9 @@ class Cross:
 
     def trades_through_a_limit(self, quote_range: Bounds) -> bool:
         """Phlx 1017(k)(B): a limit within the OQR that could not be fully executed at the Opening Price."""
-        return any(quote_range.contain(order.limit) and not is_repriced(order) for order in self.priced_through())
+        return any(
+            quote_range.contain(order.limit) and not is_repriced(order, self.price) for order in self.priced_through()
+        )
 
     def satisfies_marketable_contracts(self) -> bool:
         """Phlx 1017(k)(C)(3)(i) to (iii): away and Exchange contracts together cover the side that routes."""
@@ -65,9 +67,14 @@ class Cross:
         return left <= at_price - sum([outbound.qty for outbound in self.routes_after])
 
 
-def is_repriced(order: Order) -> bool:
-    """Phlx 1017(k)(D): a limit order that does not route, and locks or crosses the ABBO, is held instead."""
-    return not routes_at_opening(order) and not order.is_market() and away_price_within(order, order.limit) != 0
+def is_repriced(order: Order, opening_price: int) -> bool:
+    """Phlx 1017(k)(D): a limit order that does not route, where the ABBO bounded the Opening Price, is held instead."""
+    away = away_price_within(order, order.limit)
+    if not away or routes_at_opening(order) or order.is_market():
+        return False
+    return not better(
+        order.side, on_tick_or_worse(order.book.option_class.settings.ticks, order.side, away), opening_price
+    )
 
 
 def _fill(rungs: list[Rung], volume: int) -> list[Part]:

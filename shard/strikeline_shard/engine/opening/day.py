@@ -9,6 +9,7 @@ from strikeline_protocol.symbols import expiry_of
 from strikeline_shard.engine import timers
 from strikeline_shard.engine.book.cancelling import cancel_whole
 from strikeline_shard.engine.book.display import change_state
+from strikeline_shard.engine.book.order import Order
 from strikeline_shard.engine.opening.halts import stop_trading
 from strikeline_shard.engine.partition import Partition
 from strikeline_shard.engine.settling import settle
@@ -21,13 +22,17 @@ def schedule_close(partition: Partition) -> None:
 
 
 def close(partition: Partition) -> None:
-    """Cancels all but the good-till-cancelled orders of series that trade again, and records the closing prices."""
+    """Cancels all but the good-till-cancelled orders of series that trade again, and records the closing prices.
+
+    Away quotes do not last the night.
+    """
     if partition.close_timer is not None:
         partition.close_timer.stop()
         partition.close_timer = None
     for book in partition.books.values():
         if book.state != codes.CLOSED:
             stop_trading(book, codes.CLOSED, "close")
+            book.away = None
             if book.last_price:
                 book.previous_close = book.last_price
     today = partition.option_class.day.date
@@ -52,6 +57,12 @@ def start_day(partition: Partition) -> int:
 def _cancel_orders(partition: Partition, next_day: date | None) -> None:
     for orders in list(partition.orders.values()):
         for order in list(orders.values()):
-            if order.tif != codes.GTC or (next_day is not None and expiry_of(order.book.series) < next_day):
+            if order.tif != codes.GTC or (next_day is not None and _first_expiry(order) < next_day):
                 cancel_whole(order, "close")
     settle(partition)
+
+
+def _first_expiry(order: Order) -> date:
+    if order.spread is None:
+        return expiry_of(order.book.series)
+    return min([expiry_of(leg.book.series) for leg in order.spread.strategy.option_legs])

@@ -5,6 +5,7 @@ from __future__ import annotations
 from strikeline_protocol import codes
 from strikeline_shard.engine.book.book import Book
 from strikeline_shard.engine.book.display import change_state
+from strikeline_shard.engine.complex.cancelling import cancel_complex_quotes
 from strikeline_shard.engine.pixl.conclusion import end_auction_at_halt
 
 
@@ -34,3 +35,4 @@ def stop_trading(book: Book, state: int, reason: str) -> None:
             order.handled().end_ranges()
             book.rest(order, order.limit, order.limit)
     book.quotes.clear()
+    cancel_complex_quotes(book, None, reason)

@@ -1,4 +1,7 @@
-"""Imbalance Messages. Each gives the matched and unmatched size at the price that it shows."""
+"""Imbalance Messages. Each gives the matched and unmatched size at the price that it shows.
+
+Away size, where it counts, lessens the imbalance here and never turns it round.
+"""
 
 from __future__ import annotations
 
@@ -17,10 +20,11 @@ def send_imbalance(interest: Interest, price: int, bounds: Bounds, with_away: bo
         price = bounds.clip(price)
         run = run_at(interest, price, price)
         matched, imbalance = run.volume, run.imbalance
-        if with_away:
-            buying = matched + max(imbalance, 0) + _away_qty(interest, codes.SELL, price)
-            selling = matched + max(-imbalance, 0) + _away_qty(interest, codes.BUY, price)
-            matched, imbalance = min(buying, selling), buying - selling
+        if with_away and imbalance:
+            larger = codes.BUY if imbalance > 0 else codes.SELL
+            met_away = min(abs(imbalance), _away_qty(interest, larger, price))
+            matched += met_away
+            imbalance += -met_away if imbalance > 0 else met_away
     side = None if not imbalance else codes.BUY if imbalance > 0 else codes.SELL
     book.imbalance_number += 1
     book.out.imbalance(book.series, book.imbalance_number, side, matched, abs(imbalance), price or None)

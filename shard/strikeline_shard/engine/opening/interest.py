@@ -39,9 +39,10 @@ class Rung:
 class Interest:
     """Valid Width Quotes, the Opening Sweeps of those who have one, and orders. Each side is best first."""
 
-    def __init__(self, book: Book, quotes: list[ValidQuote]) -> None:
+    def __init__(self, book: Book, quotes: list[ValidQuote], with_all_or_none: bool = True) -> None:
         self.book = book
         self.quotes = quotes
+        self._with_all_or_none = with_all_or_none
         self.buys = self._rungs(codes.BUY)
         self.sells = self._rungs(codes.SELL)
 
@@ -54,7 +55,7 @@ class Interest:
 
     def is_eligible(self, order: Order) -> bool:
         if order.id is not None and not order.is_sweep:
-            return True
+            return self._with_all_or_none or not order.all_or_none
         for valid in self.quotes:
             quote = valid.quote
             if order is quote.bid or order is quote.ask or (order.is_sweep and order.member == quote.member):

@@ -41,10 +41,7 @@ def most_volume_price(interest: Interest, bounds: Bounds) -> int:
         return best[0].low
     least = min([abs(run.imbalance) for run in best])
     tied = [run for run in best if abs(run.imbalance) == least]
-    edges = [tied[0].low, tied[-1].high]
-    if close is not None and edges[0] < close < edges[1]:
-        edges = [ticks.floor(close), ticks.ceiling(close)]
-    return _toward_close(edges[0], edges[1], close)
+    return _midpoint(tied[0].low, tied[-1].high, Bounds(0, MARKET_BUY), ticks, close)
 
 
 def run_at(interest: Interest, low: int, high: int) -> Run:
@@ -85,7 +82,27 @@ def _runs(interest: Interest) -> list[Run]:
             low, high = ticks.ceiling(price + 1), ticks.floor(prices[position + 1] - 1)
             if low <= high:
                 runs.append(Run(low, high, buying, selling, min(buying, selling)))
-    return [run_at(interest, run.low, run.high) for run in runs if run.volume] if any_all_or_none else runs
+    return _with_all_or_none(interest, runs) if any_all_or_none else runs
+
+
+def _with_all_or_none(interest: Interest, runs: list[Run]) -> list[Run]:
+    """Phlx 1017(h): all-or-none interest that cannot be satisfied counts for nothing, not even its limit price.
+
+    `runs` count all of it, so one is worked out again only if it could beat what trades with none of it.
+    """
+    without = Interest(interest.book, interest.quotes, with_all_or_none=False)
+    to_beat = max([run.volume for run in _runs(without)] + [1])
+    limits = [rung.price for rung in without.buys + without.sells]
+    exact: list[Run] = []
+    for run in runs:
+        if run.volume >= to_beat:
+            exact.append(run_at(interest, run.low, run.high))
+            for side in (codes.BUY, codes.SELL):
+                parts = allocate_side(interest.reaching(side, run.low), exact[-1].volume)
+                limits.extend([part.rung.price for part in parts if part.entry.order.all_or_none])
+    limits = [price for price in limits if price != MARKET_BUY and price != MARKET_SELL]
+    lowest, highest = min(limits, default=MARKET_BUY), max(limits, default=MARKET_SELL)
+    return [run for run in exact if lowest <= run.low and run.high <= highest]
 
 
 def _satisfiable(rungs: list[Rung], volume: int) -> int:

@@ -39,7 +39,7 @@ from strikeline_shard.engine.opening.valid_quotes import (
 def review(book: Book) -> None:
     """After any change to a series that waits to open, or is opening."""
     opening = book.awaiting_opening()
-    has_new_interest, opening.has_new_interest = opening.has_new_interest, False
+    new_interest, opening.new_interest = opening.new_interest, []
     opening.reviewed_ns = book.out.time_ns
     quotes = valid_width_quotes(book)
     starts_ns = starts_at_ns(book, quotes)
@@ -47,7 +47,7 @@ def review(book: Book) -> None:
         _wait(book, opening, starts_ns)
     elif opening.step == state.WAITING:
         _begin(book, opening, quotes)
-    elif has_new_interest:
+    elif new_interest and any(map(Interest(book, quotes).is_eligible, new_interest)):
         _open_on_exchange_interest(book, quotes)
 
 
@@ -141,7 +141,9 @@ def _force(book: Book, quotes: list[ValidQuote]) -> None:
     quote_range = opening_quote_range(book, quotes)
     price = potential_opening_price(interest, quote_range)
     if price:
-        force_opening(Cross(interest, bounded_by_away_markets(interest, quote_range.clip(price)), routing=True))
+        if not quote_range.contain(price):
+            price = bounded_by_away_markets(interest, quote_range.clip(price))
+        force_opening(Cross(interest, price, routing=True))
     else:
         open_series(interest, [])
 

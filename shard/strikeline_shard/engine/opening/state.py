@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
+from strikeline_shard.engine.book.order import Order
 from strikeline_shard.engine.timers import NEVER, Timer
 
 WAITING: Final = 0
@@ -17,7 +18,7 @@ class Opening:
         self.step = WAITING
         self.timer: Timer | None = None
         self.extra_imbalances = 0
-        self.has_new_interest = False
+        self.new_interest: list[Order] = []
         self.reviewed_ns = 0
         # A resume counts as the underlying's opening.
         self.resumed_ns = NEVER

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from strikeline_shard.engine.book.allocation import Share
 from strikeline_shard.engine.book.book import Book
-from strikeline_shard.engine.book.matching import execute
 from strikeline_shard.engine.book.order import arrival_of, better, through
+from strikeline_shard.engine.book.trades import execute
 from strikeline_shard.engine.pixl.allocation import allocate_auction
 from strikeline_shard.engine.pixl.auction import Auction
 
@@ -26,7 +26,7 @@ def end_auction_if_crossed(book: Book) -> bool:
     if best is None or not better(ladder.side, best.price, auction.stop):
         return False
     crossing = [order for level in ladder.levels for order in level.orders() if order.shown_at is best]
-    _conclude(auction, allocate_auction(auction), "crossed", max(crossing, key=arrival_of).member)
+    _conclude(auction, allocate_auction(auction), "crossed", max(crossing, key=arrival_of).member if crossing else None)
     return True
 
 

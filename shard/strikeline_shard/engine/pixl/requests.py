@@ -17,8 +17,8 @@ from strikeline_shard.engine.book.checks import (
     find_book,
     not_open,
 )
-from strikeline_shard.engine.book.matching import execute
 from strikeline_shard.engine.book.order import Order, better, market_limit, other_side, quote_name
+from strikeline_shard.engine.book.trades import execute
 from strikeline_shard.engine.partition import Partition
 from strikeline_shard.engine.pixl.auction import Auction
 from strikeline_shard.engine.pixl.eligibility import check_may_start, check_own_side, checked_stop

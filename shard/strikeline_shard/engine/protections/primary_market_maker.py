@@ -9,8 +9,8 @@ from strikeline_protocol.rejection import Rejection, quoted
 from strikeline_shard.engine.away.nbbo import nbbo, pbbo
 from strikeline_shard.engine.book.checks import check_new_id, check_price, check_qty, find_order, not_open
 from strikeline_shard.engine.book.entry import restore
-from strikeline_shard.engine.book.matching import print_trade
 from strikeline_shard.engine.book.order import Order, better, other_side, quote_name
+from strikeline_shard.engine.book.trades import print_trade
 from strikeline_shard.engine.partition import Partition
 from strikeline_shard.engine.protections.price_level import refer
 

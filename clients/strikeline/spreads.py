@@ -1,0 +1,71 @@
+"""Builders of common strategies. Each returns the legs of the long position: sell them to be short."""
+
+from typing import NamedTuple
+
+from strikeline.errors import InvalidRequest
+from strikeline_protocol.codes import Side
+from strikeline_protocol.rejection import Rejection
+from strikeline_protocol.symbols import check_series, expiry_of, is_call, root_of, strike_of
+
+
+class Leg(NamedTuple):
+    """For a stock, `series` is the underlying and `ratio` is in shares."""
+
+    series: str
+    side: Side
+    ratio: int = 1
+
+
+def vertical(buy: str, sell: str) -> list[Leg]:
+    """Two calls, or two puts, of one expiry and different strikes."""
+    _require("vertical", [buy, sell], rights=1, expiries=1, strikes=2)
+    return [Leg(buy, "buy"), Leg(sell, "sell")]
+
+
+def calendar(buy: str, sell: str) -> list[Leg]:
+    """Two calls, or two puts, of one strike and different expiries."""
+    _require("calendar", [buy, sell], rights=1, expiries=2, strikes=1)
+    return [Leg(buy, "buy"), Leg(sell, "sell")]
+
+
+def straddle(call: str, put: str) -> list[Leg]:
+    """A call and a put of one expiry and one strike."""
+    _require("straddle", [call, put], rights=2, expiries=1, strikes=1)
+    return [Leg(call, "buy"), Leg(put, "buy")]
+
+
+def strangle(call: str, put: str) -> list[Leg]:
+    """A call and a put of one expiry and different strikes."""
+    _require("strangle", [call, put], rights=2, expiries=1, strikes=2)
+    return [Leg(call, "buy"), Leg(put, "buy")]
+
+
+def butterfly(low: str, middle: str, high: str) -> list[Leg]:
+    """One each of the outer strikes against two of the middle."""
+    _require("butterfly", [low, middle, high], rights=1, expiries=1, strikes=3)
+    if not min(strike_of(low), strike_of(high)) < strike_of(middle) < max(strike_of(low), strike_of(high)):
+        raise InvalidRequest(f"butterfly: the strike of {middle} is not between the other two")
+    return [Leg(low, "buy"), Leg(middle, "sell", 2), Leg(high, "buy")]
+
+
+def buy_write(call: str, underlying: str | None = None) -> list[Leg]:
+    """100 shares against one call. The underlying is the call's root, unless it is given."""
+    _require("buy_write", [call], rights=1, expiries=1, strikes=1)
+    if not is_call(call):
+        raise InvalidRequest(f"buy_write: {call} is a put")
+    return [Leg(underlying or root_of(call), "buy", 100), Leg(call, "sell")]
+
+
+def _require(name: str, series: list[str], rights: int, expiries: int, strikes: int) -> None:
+    try:
+        for symbol in series:
+            check_series(symbol)
+    except Rejection as rejection:
+        raise InvalidRequest(f"{name}: {rejection.text}") from None
+    for what, wanted, part in (
+        ("right", rights, is_call),
+        ("expiry", expiries, expiry_of),
+        ("strike", strikes, strike_of),
+    ):
+        if len({part(symbol) for symbol in series}) != wanted:
+            raise InvalidRequest(f"{name}: the legs must have {'the same' if wanted == 1 else 'a different'} {what}")

@@ -1,0 +1,41 @@
+"""Makes one trade, and tells of it."""
+
+from __future__ import annotations
+
+from strikeline_protocol import codes
+from strikeline_shard.engine.book.order import Order
+
+
+def execute(incoming: Order, resting: Order, qty: int, price: int, tier: str) -> None:
+    incoming.book.reduce(incoming, qty)
+    resting.book.reduce(resting, qty)
+    print_trade(incoming, resting, qty, price, tier)
+
+
+def print_trade(incoming: Order, resting: Order, qty: int, price: int, tier: str) -> None:
+    """A fill for each side, both parties for the operator, and neither for the public."""
+    book = incoming.book
+    incoming.filled += qty
+    resting.filled += qty
+    book.touch()
+    book.trade_number += 1
+    book.last_price = price
+    book.volume += qty
+    if book.stops is not None:
+        book.stops.note_price(codes.BUY, price)
+        book.stops.note_price(codes.SELL, price)
+
+    execution_id = f"{book.series}-{book.trade_number}"
+    buy, sell = (incoming, resting) if incoming.side == codes.BUY else (resting, incoming)
+    book.out.execution(buy, sell, qty, price, execution_id, tier)
+    _report_fill(incoming, qty, price, execution_id)
+    _report_fill(resting, qty, price, execution_id)
+    book.out.trade(book.series, book.trade_number, price, qty, execution_id)
+
+
+def _report_fill(order: Order, qty: int, price: int, execution_id: str) -> None:
+    """A complex order's legs are reported together."""
+    if order.spread is None:
+        order.book.out.fill(order, qty, price, execution_id)
+    else:
+        order.spread.leg_fills.append((order.book.series, order.side, qty, price, execution_id))

@@ -1,0 +1,41 @@
+"""The complex feed's view of each strategy's best bid and offer."""
+
+from __future__ import annotations
+
+from strikeline_protocol.packing import Row
+from strikeline_shard.engine.complex.strategy import ComplexBook, ComplexOrder, Strategy
+
+
+def publish_strategies(cbook: ComplexBook) -> None:
+    """Also forgets the strategies on which nothing rests."""
+    stock = cbook.stock
+    for strategy in cbook.reviewed:
+        top: Row = _best(strategy.bids) + _best(strategy.asks) if strategy.is_open() else (None, 0, None, 0)
+        if top != strategy.published:
+            strategy.published = top
+            stock.complex_number += 1
+            stock.out.complex_bbo(stock.series, stock.complex_number, strategy.name, top)
+        if not strategy.bids and not strategy.asks:
+            _forget(cbook, strategy)
+    cbook.reviewed.clear()
+
+
+def _best(orders: list[ComplexOrder]) -> Row:
+    """All-or-none and market orders do not show."""
+    price: int | None = None
+    qty = 0
+    for spread in orders:
+        if price is not None and spread.limit != price:
+            break
+        if not spread.order.all_or_none and not spread.is_market():
+            price = spread.limit
+            qty += spread.order.leaves
+    return (price, qty)
+
+
+def _forget(cbook: ComplexBook, strategy: Strategy) -> None:
+    cbook.strategies.pop(strategy.name, None)
+    strategy.quotes.clear()
+    for leg in strategy.legs:
+        if leg.book.strategies is not None:
+            leg.book.strategies.pop(strategy, None)

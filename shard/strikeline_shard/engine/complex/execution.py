@@ -1,0 +1,86 @@
+"""Carries out a complex order's plan, and decides what becomes of the rest."""
+
+from __future__ import annotations
+
+from strikeline_protocol import codes
+from strikeline_shard.engine.book.order import better
+from strikeline_shard.engine.book.trades import print_trade
+from strikeline_shard.engine.complex.leg_trades import leg_order, publish_trade, report_units, trade_with_level
+from strikeline_shard.engine.complex.plan import Plan, Step
+from strikeline_shard.engine.complex.strategy import ComplexOrder, Strategy
+
+
+def enter_complex(spread: ComplexOrder) -> None:
+    """It waits until all its legs are open, and never routes."""
+    order = spread.order
+    spread.strategy.add(spread)
+    if spread.strategy.is_open():
+        _work(spread, with_legs=True)
+    if order.leaves and order.is_immediate():
+        order.book.cancel(order, "ioc" if order.tif == codes.IOC else "fok")
+
+
+def trade_resting_orders(strategy: Strategy) -> None:
+    """Orders that cross each other meet in time order. Then each side goes to the legs in order of priority."""
+    if not strategy.is_open():
+        return
+    bids, asks = strategy.bids, strategy.asks
+    if bids and asks and bids[0].limit >= asks[0].limit:
+        crossing = [bid for bid in bids if bid.limit >= asks[0].limit] + [a for a in asks if a.limit <= bids[0].limit]
+        for spread in sorted(crossing, key=lambda each: each.order.arrival):
+            if spread.is_resting:
+                _work(spread, with_legs=spread.order.trades_only_whole())
+    for side in (codes.BUY, codes.SELL):
+        _send_to_the_legs(strategy, side)
+
+
+def _send_to_the_legs(strategy: Strategy, side: int) -> None:
+    orders = strategy.orders(side)
+    position = 0
+    while position < len(orders):
+        spread = orders[position]
+        if not spread.is_market() and not _reaches_the_legs(spread):
+            return
+        _work(spread, with_legs=True)
+        if spread.is_resting:
+            position += 1
+
+
+def _reaches_the_legs(spread: ComplexOrder) -> bool:
+    """A quick test, so that a quote costs little for a strategy that is far from trading."""
+    net = 0
+    for leg in spread.strategy.legs:
+        level = leg.book.opposite(leg.side_for(spread.side)).best_plain()
+        if level is None:
+            return False
+        net += level.price * leg.ratio if leg.side == codes.BUY else -(level.price * leg.ratio)
+    return not better(spread.side, net, spread.limit)
+
+
+def _work(spread: ComplexOrder, with_legs: bool) -> None:
+    order = spread.order
+    plan = Plan(spread, with_legs)
+    is_whole = not plan.left or not order.trades_only_whole()
+    if is_whole:
+        for step in plan.steps:
+            _execute(spread, step)
+    for harmed, reason in plan.cancels:
+        harmed.order.book.cancel(harmed.order, reason)
+    if order.leaves and with_legs and spread.is_market() and not plan.was_stopped and not order.is_immediate():
+        order.book.cancel(order, "no_liquidity")
+
+
+def _execute(spread: ComplexOrder, step: Step) -> None:
+    """All legs in one step."""
+    contra = step.contra
+    for position, leg in enumerate(spread.strategy.legs):
+        if contra is None:
+            for level, qty in step.parts[position]:
+                trade_with_level(spread, leg, level, qty)
+        else:
+            qty, price = step.units * leg.ratio, step.leg_prices[position]
+            print_trade(leg_order(spread, leg), leg_order(contra, leg), qty, price, "complex")
+    report_units(spread, step.units, step.net)
+    if contra is not None:
+        report_units(contra, step.units, step.net)
+    publish_trade(spread, step.units, step.net)

@@ -1,0 +1,85 @@
+"""The legs' books as a complex order sees them: without all-or-none orders, and without Legging Orders."""
+
+from __future__ import annotations
+
+from strikeline_protocol import codes
+from strikeline_shard.engine.away.nbbo import abbo, best_of
+from strikeline_shard.engine.book.book import Book
+from strikeline_shard.engine.book.level import Level
+from strikeline_shard.engine.book.order import other_side
+from strikeline_shard.engine.complex.strategy import SHARES_PER_CONTRACT, Strategy
+
+
+class LegSide:
+    """One side of one leg. A plan takes size from it without changing the book."""
+
+    def __init__(self, book: Book, side: int) -> None:
+        self.book = book
+        self.side = side
+        self._levels = book.ladder(side).levels
+        self._position = len(self._levels)
+        # The best level that has size left, its price (or 0), and that size.
+        self.level: Level | None = None
+        self.price = 0
+        self.qty = 0
+        self._advance()
+
+    def national(self) -> int:
+        return best_of(self.side, self.price, abbo(self.book, self.side))
+
+    def has_customer(self) -> bool:
+        level = self.level
+        return level is not None and any(not order.all_or_none for order in level.customers.orders())
+
+    def peek(self, qty: int) -> list[tuple[Level, int]]:
+        """The best `qty` contracts, by level; nothing unless there are that many."""
+        parts: list[tuple[Level, int]] = []
+        for position in range(self._position, -1, -1):
+            level = self._levels[position]
+            part = min(qty, self.qty if position == self._position else level.plain_qty())
+            if part:
+                parts.append((level, part))
+                qty -= part
+            if not qty:
+                return parts
+        return []
+
+    def take(self, qty: int) -> None:
+        """No more than is at the best level."""
+        self.qty -= qty
+        if not self.qty:
+            self._advance()
+
+    def _advance(self) -> None:
+        self.level, self.price, self.qty = None, 0, 0
+        while self._position >= 0:
+            self._position -= 1
+            if self._position >= 0 and (qty := self._levels[self._position].plain_qty()):
+                self.level = self._levels[self._position]
+                self.price, self.qty = self.level.price, qty
+                return
+
+
+class LegMarkets:
+    """Both sides of every leg, in the strategy's order."""
+
+    def __init__(self, strategy: Strategy) -> None:
+        self.strategy = strategy
+        self.bids = [LegSide(leg.book, codes.BUY) for leg in strategy.legs]
+        self.asks = [LegSide(leg.book, codes.SELL) for leg in strategy.legs]
+
+    def facing(self, position: int, side: int) -> LegSide:
+        """What an order on this side of the strategy would trade with in one leg."""
+        leg_side = other_side(self.strategy.legs[position].side_for(side))
+        return self.bids[position] if leg_side == codes.BUY else self.asks[position]
+
+    def net_facing(self, side: int, national: bool) -> int | None:
+        """The side of the cPBBO, or of the cNBBO, that an order on this side faces. None if a leg lacks a price."""
+        total = 0
+        for position, leg in enumerate(self.strategy.legs):
+            facing = self.facing(position, side)
+            price = facing.national() if national or leg.is_stock else facing.price
+            if not price:
+                return None
+            total += leg.weight * price
+        return total // SHARES_PER_CONTRACT

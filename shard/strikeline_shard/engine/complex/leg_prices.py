@@ -1,0 +1,74 @@
+"""The leg prices of a trade between two complex orders."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from strikeline_protocol import codes
+from strikeline_protocol.prices import MAX_PRICE, PENNY
+from strikeline_shard.engine.complex.leg_markets import LegMarkets
+from strikeline_shard.engine.complex.price_search import Range, find_values
+from strikeline_shard.engine.complex.protections import worst_leg_price
+from strikeline_shard.engine.complex.strategy import SHARES_PER_CONTRACT, ComplexOrder
+
+_NO_OFFER: Final = MAX_PRICE // PENNY
+
+
+def find_leg_prices(markets: LegMarkets, net: int, guarded: list[ComplexOrder]) -> list[int] | None:
+    """In pennies, above zero, adding up to the net price, and none outside its PBBO.
+
+    If any leg is at a customer's price, one must be strictly inside its PBBO. `guarded` are the orders whose limits
+    on trading through away markets apply.
+    """
+    legs = markets.strategy.legs
+    ranges = [_allowed(markets, position, guarded) for position in range(len(legs))]
+    total = net // PENNY * SHARES_PER_CONTRACT
+    _aim_in_proportion(ranges, total)
+    attempts = [[_inside(markets, position, each, False) for position, each in enumerate(ranges)]]
+    if any(side.has_customer() for side in markets.bids + markets.asks):
+        for improved, leg in enumerate(legs):
+            if not leg.is_stock:
+                attempts.append(ranges.copy())
+                attempts[-1][improved] = _inside(markets, improved, ranges[improved], True)
+    for attempt in attempts:
+        pennies = find_values(attempt, total)
+        if pennies is not None:
+            return [price * PENNY for price in pennies]
+    return None
+
+
+def _allowed(markets: LegMarkets, position: int, guarded: list[ComplexOrder]) -> Range:
+    """A stock leg needs both sides of the stock's NBBO."""
+    leg = markets.strategy.legs[position]
+    bid, ask = markets.bids[position], markets.asks[position]
+    low, high = (bid.national() or MAX_PRICE, ask.national()) if leg.is_stock else (bid.price, ask.price or MAX_PRICE)
+    for spread in guarded:
+        worst = worst_leg_price(spread, leg)
+        if worst and leg.side_for(spread.side) == codes.BUY:
+            high = min(high, worst)
+        elif worst:
+            low = max(low, worst)
+    lowest = max(-(-low // PENNY), 1)
+    return Range(leg.weight, lowest, high // PENNY, lowest)
+
+
+def _inside(markets: LegMarkets, position: int, allowed: Range, strictly: bool) -> Range:
+    """Off the PBBO's prices: both of them if `strictly`, and otherwise those that are a customer's."""
+    bid, ask = markets.bids[position], markets.asks[position]
+    low, high = allowed.low, allowed.high
+    if bid.price and (strictly or bid.has_customer()):
+        low = max(low, bid.price // PENNY + 1)
+    if ask.price and (strictly or ask.has_customer()):
+        high = min(high, (ask.price - 1) // PENNY)
+    return Range(allowed.weight, low, high, allowed.near)
+
+
+def _aim_in_proportion(ranges: list[Range], total: int) -> None:
+    """Each leg goes as far across its market as the net price is across the strategy's. With no offer, it stays low."""
+    if any(each.high == _NO_OFFER for each in ranges):
+        return
+    least = sum([min(each.weight * each.low, each.weight * each.high) for each in ranges])
+    span = sum([abs(each.weight) * (each.high - each.low) for each in ranges])
+    for each in ranges:
+        across = (each.high - each.low) * (total - least) // span if span > 0 else 0
+        each.near = each.low + across if each.weight > 0 else each.high - across

@@ -1,0 +1,98 @@
+"""Phlx 1098(f)(iii)(C): Legging Orders, which show a complex order in its legs' books."""
+
+from __future__ import annotations
+
+from strikeline_protocol import codes
+from strikeline_shard.engine.away.protection import on_tick_or_worse
+from strikeline_shard.engine.book.order import better
+from strikeline_shard.engine.complex.leg_markets import LegMarkets
+from strikeline_shard.engine.complex.legging_terms import legging_price, legging_qty, withdraw_legging_order
+from strikeline_shard.engine.complex.protections import is_outside_ace
+from strikeline_shard.engine.complex.strategy import ComplexOrder, Leg, LeggingOrder, Strategy
+
+
+def refresh_legging_orders(strategy: Strategy) -> None:
+    """Withdraws, re-prices and creates them. One that is still right is left as it is."""
+    for legging in strategy.legging_orders.copy():
+        if not _is_still_right(legging):
+            withdraw_legging_order(legging)
+    legs = strategy.legs
+    if len(legs) != 2 or strategy.has_stock or legs[0].ratio != legs[1].ratio:
+        return
+    for side in (codes.BUY, codes.SELL):
+        spread = _represented(strategy, side)
+        if spread is not None:
+            _create(spread, legs[0], legs[1])
+            _create(spread, legs[1], legs[0])
+
+
+def _represented(strategy: Strategy, side: int) -> ComplexOrder | None:
+    """Phlx 1098(f)(iii)(C)(2)(v): the best limit order on a side, but never an all-or-none order."""
+    if strategy.option_class.settings.legging:
+        for spread in strategy.orders(side):
+            if not spread.order.all_or_none:
+                return None if spread.is_market() or spread.order.id is None else spread
+    return None
+
+
+def _is_still_right(legging: LeggingOrder) -> bool:
+    spread, leg, other, price = legging.spread, legging.leg, legging.other, legging.level.price
+    return (
+        spread is _represented(spread.strategy, spread.side)
+        and legging_price(spread, leg, other) == price
+        and _is_allowed(spread, leg, price)
+        and legging_qty(spread, leg, other, price) == legging.qty
+    )
+
+
+def _create(spread: ComplexOrder, leg: Leg, other: Leg) -> None:
+    """Phlx 1098(f)(iii)(C)(2): it ranks at its own price, and shows at the nearest tick that is no better."""
+    for existing in spread.strategy.legging_orders:
+        if existing.spread is spread and existing.leg is leg:
+            return
+    price = legging_price(spread, leg, other)
+    if price <= 0 or not _is_allowed(spread, leg, price):
+        return
+    qty = legging_qty(spread, leg, other, price)
+    book, side = leg.book, leg.side_for(spread.side)
+    ladder = book.ladder(side)
+    if not qty or not _takes_the_place(spread, ladder.legging_at(price)):
+        return
+    level = ladder.level_at(price)
+    shown_price = on_tick_or_worse(book.option_class.settings.ticks, side, price)
+    shown_at = ladder.level_at(shown_price) if shown_price else None
+    level.legging = LeggingOrder(spread, leg, other, level, shown_at, qty)
+    spread.strategy.legging_orders.append(level.legging)
+    level.order_count += 1
+    book.note_change(level)
+    if shown_at is not None:
+        shown_at.shown += qty
+        book.note_change(shown_at)
+
+
+def _is_allowed(spread: ComplexOrder, leg: Leg, price: int) -> bool:
+    """It matches or improves the PBBO, locks nothing here, and meets neither bar (ii) nor bar (iii)."""
+    book, side = leg.book, leg.side_for(spread.side)
+    best = book.ladder(side).best_plain()
+    if (
+        (best is not None and better(side, best.price, price))
+        or book.auction is not None
+        or book.ladder(side).paused_count
+    ):
+        return False
+    for level in reversed(book.opposite(side).levels):
+        if better(side, level.price, price):
+            break
+        if level.legging is not None or level.plain_qty():
+            return False
+    return not is_outside_ace(LegMarkets(spread.strategy), spread.side, spread.limit)
+
+
+def _takes_the_place(spread: ComplexOrder, rival: LeggingOrder | None) -> bool:
+    """Phlx 1098(f)(iii)(C)(2)(iv): one at a price, unless the new one has priority by participant type."""
+    if rival is None:
+        return True
+    if spread.tier() >= rival.spread.tier():
+        return False
+    withdraw_legging_order(rival)
+    return True

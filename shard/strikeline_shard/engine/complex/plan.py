@@ -1,0 +1,175 @@
+"""Works out a complex order's trades before any is made, so that all-or-none is all or none."""
+
+from __future__ import annotations
+
+from strikeline_shard.engine.book.allocation import split_pro_rata
+from strikeline_shard.engine.book.level import Level
+from strikeline_shard.engine.book.order import better, other_side
+from strikeline_shard.engine.complex.leg_markets import LegMarkets
+from strikeline_shard.engine.complex.leg_prices import find_leg_prices
+from strikeline_shard.engine.complex.protections import (
+    is_outside_ace,
+    sells_a_vertical_below_zero,
+    side_harmed_beyond_spp,
+    trades_through,
+)
+from strikeline_shard.engine.complex.strategy import SHARES_PER_CONTRACT, ComplexOrder
+
+
+class Step:
+    """Units at one net price: with another complex order at `leg_prices`, or with the legs' books, by `parts`."""
+
+    def __init__(self, units: int, net: int) -> None:
+        self.units = units
+        self.net = net
+        self.contra: ComplexOrder | None = None
+        self.leg_prices: list[int] = []
+        self.parts: list[list[tuple[Level, int]]] = []
+
+
+class Plan:
+    """The best net price first, and at an equal price the legs. It meets only the complex orders that are older."""
+
+    def __init__(self, spread: ComplexOrder, with_legs: bool) -> None:
+        self.spread = spread
+        self.steps: list[Step] = []
+        self.cancels: list[tuple[ComplexOrder, str]] = []
+        self.left = spread.order.leaves
+        # A price that it reached was barred by a protection that lets it rest.
+        self.was_stopped = False
+        self._markets = LegMarkets(spread.strategy)
+        self._is_cancelled = False
+        self._make(with_legs)
+
+    def _make(self, with_legs: bool) -> None:
+        side = self.spread.side
+        levels = self._contra_levels()
+        while self.left and not self._is_cancelled:
+            legs = self._best_of_the_legs()
+            if levels and (legs is None or better(side, legs.net, self._price_of(levels[-1][0]))):
+                self._meet_complex_orders(levels.pop())
+            elif legs is not None and with_legs:
+                self._meet_the_legs(legs)
+            else:
+                return
+
+    def _contra_levels(self) -> list[list[ComplexOrder]]:
+        """The best last."""
+        spread = self.spread
+        levels: list[list[ComplexOrder]] = []
+        for contra in spread.strategy.orders(other_side(spread.side)):
+            if not spread.reaches(contra.limit):
+                break
+            if contra.order.arrival < spread.order.arrival and not (contra.is_market() and spread.is_market()):
+                if not levels or levels[-1][0].limit != contra.limit:
+                    levels.append([])
+                levels[-1].append(contra)
+        return levels[::-1]
+
+    def _price_of(self, contra: ComplexOrder) -> int:
+        """The older order sets the price, if it has one."""
+        return self.spread.limit if contra.is_market() else contra.limit
+
+    def _best_of_the_legs(self) -> Step | None:
+        """As many units as the best prices hold; or one, which takes a leg at several prices."""
+        spread, legs = self.spread, self.spread.strategy.legs
+        if spread.strategy.has_stock:
+            return None
+        facing = [self._markets.facing(position, spread.side) for position in range(len(legs))]
+        units = max(min([self.left] + [side.qty // leg.ratio for side, leg in zip(facing, legs, strict=True)]), 1)
+        step = Step(units, 0)
+        barred = False
+        for side, leg in zip(facing, legs, strict=True):
+            parts = side.peek(units * leg.ratio)
+            if not parts:
+                return None
+            step.parts.append(parts)
+            step.net += (
+                sum([level.price * qty for level, qty in parts])
+                * leg.weight
+                // (units * leg.ratio * SHARES_PER_CONTRACT)
+            )
+            barred = barred or trades_through(spread, leg, parts[-1][0].price)
+        if not spread.reaches(step.net):
+            return None
+        if barred or is_outside_ace(self._markets, spread.side, step.net):
+            self.was_stopped = True
+            return None
+        return step
+
+    def _meet_the_legs(self, step: Step) -> None:
+        """Phlx 1080.08(g)(iii): against the legs there is no other complex order to cancel."""
+        if sells_a_vertical_below_zero(self.spread, step.net):
+            self._cancel(self.spread, "vertical")
+        elif side_harmed_beyond_spp(self.spread.strategy, step.net) is not None:
+            self._cancel(self.spread, "spp")
+        else:
+            for position, parts in enumerate(step.parts):
+                for _, qty in parts:
+                    self._markets.facing(position, self.spread.side).take(qty)
+            self._add(step)
+
+    def _meet_complex_orders(self, contras: list[ComplexOrder]) -> None:
+        spread, markets = self.spread, self._markets
+        net = self._price_of(contras[0])
+        if is_outside_ace(markets, spread.side, net) or is_outside_ace(markets, contras[0].side, net):
+            self.was_stopped = True
+            return
+        prices: dict[bool, list[int] | None] = {}
+        for contra in contras:
+            if contra.legs_at_nbbo not in prices:
+                prices[contra.legs_at_nbbo] = find_leg_prices(markets, net, [spread, contra])
+        priced = [contra for contra in contras if prices[contra.legs_at_nbbo] is not None]
+        if not priced and find_leg_prices(markets, net, []) is not None:
+            self.was_stopped = True
+        shares = _allocate(priced, self.left)
+        if shares and self._survives([contra for contra, _ in shares], priced, net):
+            for contra, units in shares:
+                step = Step(units, net)
+                step.contra, step.leg_prices = contra, prices[contra.legs_at_nbbo] or []
+                self._add(step)
+
+    def _survives(self, trading: list[ComplexOrder], at_price: list[ComplexOrder], net: int) -> bool:
+        """Phlx 1080.08(g)(iii) and ISE 722.07(c): the order that the price harms is cancelled; the other goes on."""
+        harmed = side_harmed_beyond_spp(self.spread.strategy, net)
+        if sells_a_vertical_below_zero(self.spread, net):
+            self._cancel(self.spread, "vertical")
+        elif harmed == self.spread.side:
+            self._cancel(self.spread, "spp")
+        elif harmed is not None or sells_a_vertical_below_zero(trading[0], net):
+            for contra in at_price:
+                self._cancel(contra, "vertical" if harmed is None else "spp")
+        else:
+            return True
+        return False
+
+    def _add(self, step: Step) -> None:
+        self.steps.append(step)
+        self.left -= step.units
+
+    def _cancel(self, spread: ComplexOrder, reason: str) -> None:
+        self.cancels.append((spread, reason))
+        self._is_cancelled = self._is_cancelled or spread is self.spread
+
+
+def _allocate(contras: list[ComplexOrder], units: int) -> list[tuple[ComplexOrder, int]]:
+    """Customers by time, then market makers and then the rest pro rata, and last their all-or-none orders."""
+    shares: list[tuple[ComplexOrder, int]] = []
+    units = _by_time([contra for contra in contras if contra.tier() == 0], units, shares)
+    for tier in (1, 2):
+        group = [contra for contra in contras if contra.tier() == tier and not contra.order.trades_only_whole()]
+        for contra, part in zip(group, split_pro_rata([each.order.leaves for each in group], units), strict=True):
+            if part:
+                shares.append((contra, part))
+                units -= part
+    _by_time([contra for contra in contras if contra.tier() and contra.order.trades_only_whole()], units, shares)
+    return shares
+
+
+def _by_time(contras: list[ComplexOrder], units: int, shares: list[tuple[ComplexOrder, int]]) -> int:
+    """Returns what is left."""
+    for contra in contras:
+        if units and (contra.order.leaves <= units or not contra.order.trades_only_whole()):
+            shares.append((contra, min(units, contra.order.leaves)))
+            units -= shares[-1][1]
+    return units
