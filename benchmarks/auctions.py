@@ -22,7 +22,7 @@ def start(initiator: Client, responders: list[Client], series: list[str]) -> Non
     for number, responder in enumerate(responders):
         with responder.batch(wait=False):
             for symbol in series:
-                responder.respond(Pan(symbol, 1, 0, "buy", 100, STOP), f"1.0{5 + number % 5}", 20)
+                responder.respond(Pan(symbol, 1, 0, "buy", 100, STOP, 1), f"1.0{5 + number % 5}", 20)
 
 
 def main() -> int:

@@ -169,7 +169,7 @@ class Trading(Generic[OrderT, RequestT]):
     ) -> OrderT:
         """Respond to an auction, for all of it or for `qty`. The response can be cancelled and replaced."""
         side = "sell" if pan.side == "buy" else "buy"
-        terms = (side, pan.qty if qty is None else qty, price, capacity or self._capacity)
+        terms = (side, pan.qty if qty is None else qty, price, capacity or self._capacity, pan.auction)
         message = encode(requests.RESPONSE, pan.series, next(self._ids) if id is None else id, *terms)
         return self._submit_order(message, OrderState(*message[1:6]))
 

@@ -389,7 +389,10 @@ class Imbalance(FeedEvent):
 
 @dataclass(frozen=True, slots=True)
 class Pan(FeedEvent):
-    """A PIXL Auction Notification: an auction has started, or its stop has improved."""
+    """A PIXL Auction Notification: an auction has started, or its stop has improved.
+
+    `auction` is the `number` of the auction's first notification.
+    """
 
     type = "pan"
     code = codes.PAN
@@ -397,6 +400,7 @@ class Pan(FeedEvent):
     side: Side
     qty: int
     stop: Decimal
+    auction: int
 
 
 @dataclass(frozen=True, slots=True)

@@ -126,7 +126,16 @@ PIXL_IMPROVE: Final = _request(
     about="id",
 )
 RESPONSE: Final = _request(
-    codes.MEMBER, "response", codes.RESPONSE, _SERIES, _ID, _SIDE, _QTY, Field("price", PRICE), _CAPACITY
+    codes.MEMBER,
+    "response",
+    codes.RESPONSE,
+    _SERIES,
+    _ID,
+    _SIDE,
+    _QTY,
+    Field("price", PRICE),
+    _CAPACITY,
+    Field("auction", WHOLE, None),
 )
 CROSS: Final = _request(codes.MEMBER, "cross", codes.CROSS, *_PAIR, Field("price", PRICE))
 LEG: Final = Layout("leg", None, [_SERIES, _SIDE, Field("ratio", WHOLE)])

@@ -88,6 +88,10 @@ class TestEligibility:
         assert floor.replace("p", "n", 5, member="INIT") == ["rejected n in_auction"]
         assert floor.send("mass_cancel", member="INIT") == []
 
+    def test_with_no_opposite_market_a_sell_stops_at_a_penny_and_a_buy_needs_a_stop(self, floor):
+        assert floor.pixl(series=PUT) == ["rejected p pixl_price"]
+        assert floor.pixl(series=PUT, side="sell") == ["pan sell 100 0.01"]
+
 
 class TestResponses:
     def test_the_rejections(self, floor):
@@ -126,7 +130,7 @@ class TestResponses:
         floor.pixl(stop="1.09", nwt="1.07")
         floor.respond("r", 10, "1.05")
         assert improve(stop="1.09") == improve(stop="1.10") == improve(nwt="1.08") == ["rejected p pixl_price"]
-        assert improve(stop="0.99") == ["rejected p pixl_price"]
+        assert improve(stop="1.04", nwt="1.06") == improve(stop="0.99") == ["rejected p pixl_price"]
         assert improve(stop="1.08") + improve(nwt="1.05") == ["pan buy 100 1.08"]
         assert floor.sellers() == ["10@1.05 from r", "10@1.05 from pc", "80@1.08 from pc"]
 
@@ -187,6 +191,11 @@ class TestAllocation:
         assert floor.sell("s", 130, "1.00") == ["SPEC buys 100@1.00 from s"]
         assert floor.sellers() == ["30@1.00 from s", "70@1.08 from pc"]
 
+    def test_all_or_none_that_does_not_fit_beside_the_initiator_sets_no_final_price(self, floor):
+        floor.pixl(auto_match=True)
+        floor.sell("aon", 70, "1.02", aon=True)
+        assert floor.sellers() == ["40@1.10 from pc", "60@1.10 from SPEC"]
+
 
 class TestEndings:
     @pytest.fixture
@@ -211,6 +220,19 @@ class TestEndings:
     def test_its_trades_elect_stops_once_it_has_ended(self, floor):
         floor.buy("stop", 1, stop="1.03")
         assert floor.clock("10:00:01")[-2:] == ["elected stop", "stop buys 1@1.10 from SPEC"]
+
+    def test_an_elected_stop_that_crosses_ends_it_before_the_next_enters(self, floor):
+        floor.buy("s1", 5, "1.07", stop="1.02")
+        floor.sell("s2", 5, "1.07", stop="1.02")
+        events = floor.send("cross", member="X", id="x", contra_id="y", series=CALL, side="buy", qty=1, price="1.02")
+        assert floor.sellers(events) == ["50@1.06 from pc", "50@1.06 from r"]
+
+    def test_its_trade_at_a_halt_elects_no_stop(self, floor):
+        floor.buy("far", 1, stop="5.00")
+        floor.send("halt", series=CALL)
+        floor.buy("stop", 1, stop="1.05")
+        floor.quote("SPEC", 1, "0.90", "1.00", 1)
+        assert floor.send("resume", series=CALL) + floor.clock("10:05:00") == []
 
     def test_an_order_in_its_posting_period_takes_part_at_its_threshold(self, floor):
         floor.sell("s", 130, "0.90", at="10:00:00.900")

@@ -44,7 +44,7 @@ def sentence(event):
             return f"alert {event['reason']}"
         case "replaced":
             return f"replaced {event['id']} {event['new_id']}"
-    hidden = ("at", "line", "member", "series", "number")
+    hidden = ("at", "line", "member", "series", "number", "auction")
     return " ".join(str(value) for name, value in event.items() if name not in hidden)
 
 

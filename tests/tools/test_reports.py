@@ -35,6 +35,8 @@ def test_the_auction_report_on_a_day_whose_figures_are_known():
         assert (order.wait_done().filled, order.contra.wait_done().filled) == (100, 80)
         # At once another: 60 at 1.09 from the initiator, 0.60 better, ended by a quote.
         initiator.pixl(CALL, "buy", 60, stop="1.09")
+        with pytest.raises(RequestRejected, match="no such auction"):
+            maker.respond(pan, "1.05")
         rival.quote(CALL, "1.10", 100, "1.20", 1)
         rival.quote(CALL, "1.10", 1, "1.20", 1)
         rival.mass_cancel()
@@ -76,7 +78,7 @@ def test_a_folder_with_no_events_is_named(tmp_path):
 def test_a_cluster_killed_in_mid_auction_comes_back_and_finishes_it_once(tmp_path):
     with Up(tmp_path) as up, Client(tmp_path, "INIT", timeout=30) as initiator, Client(tmp_path, "MM") as maker:
         order = initiator.pixl(CALL, "buy", 100, stop="1.08")
-        maker.respond(Pan(CALL, 1, 0, "buy", 100, Decimal("1.08")), "1.05", 30)
+        maker.respond(Pan(CALL, 1, 0, "buy", 100, Decimal("1.08"), 1), "1.05", 30)
         up.kill()
         with Up(tmp_path, "--shards", 2) as up:
             assert order.wait_done().average_price == Decimal("1.071")

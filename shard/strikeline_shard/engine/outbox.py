@@ -171,8 +171,8 @@ class Outbox:
     def imbalance(self, series: str, number: int, side: int | None, matched: int, qty: int, price: int | None) -> None:
         self._publish(codes.IMBALANCES_FEED, (codes.IMBALANCE, series, number, self._time, side, matched, qty, price))
 
-    def pan(self, series: str, number: int, side: int, qty: int, stop: int) -> None:
-        self._publish(codes.AUCTIONS_FEED, (codes.PAN, series, number, self._time, side, qty, stop))
+    def pan(self, series: str, number: int, side: int, qty: int, stop: int, auction: int) -> None:
+        self._publish(codes.AUCTIONS_FEED, (codes.PAN, series, number, self._time, side, qty, stop, auction))
 
     def auction(self, auction: Auction, improvement: int, ending: str, ended_by: str | None) -> None:
         order = auction.order

@@ -8,6 +8,7 @@ from strikeline_shard.engine.book.entry import enter, fill_whole_if_possible
 from strikeline_shard.engine.book.ladder import Ladder
 from strikeline_shard.engine.book.matching import can_fill
 from strikeline_shard.engine.book.order import Order, better
+from strikeline_shard.engine.pixl.conclusion import end_auction_if_crossed
 from strikeline_shard.engine.protections.price_level import most_price_levels
 
 
@@ -26,6 +27,7 @@ def release_contingent_orders(book: Book, away_moved: bool) -> None:
         order.arrival = book.partition.next_arrival()
         book.out.elected(order)
         enter(order)
+        end_auction_if_crossed(book)
         _fill_all_or_none(book)
         elected.extend(_elect_stops(book))
 

@@ -32,6 +32,9 @@ class Stops:
         else:
             self._lowest = min(self._lowest, price)
 
+    def forget_prices(self) -> None:
+        self._highest, self._lowest = MARKET_SELL, MARKET_BUY
+
     def elect(self) -> list[Order]:
         """Take out, in time order, those that the prices noted since the last election have reached."""
         elected: list[Order] = []
@@ -39,7 +42,7 @@ class Stops:
             waiting = self._side(side)
             while waiting and not better(side, waiting[-1].stop, reached):
                 elected.append(waiting.pop())
-        self._highest, self._lowest = MARKET_SELL, MARKET_BUY
+        self.forget_prices()
         if len(elected) > 1:
             elected.sort(key=arrival_of)
         return elected

@@ -23,6 +23,8 @@ def resume(book: Book) -> None:
 def stop_trading(book: Book, state: int, reason: str) -> None:
     """Quotes and sweeps are cancelled, and every timer ends. Orders go back to their limits, with their times."""
     end_auction_at_halt(book)
+    if book.stops is not None:
+        book.stops.forget_prices()
     if book.opening is not None:
         book.opening.stop_timer()
         book.opening = None

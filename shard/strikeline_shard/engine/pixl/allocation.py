@@ -27,7 +27,11 @@ def allocate_auction(auction: Auction) -> list[tuple[int, list[Share]]]:
         others += _to_the_rest(orders, balance - others, shares)
         matched = others if auction.matches_at(price) else 0
         if price == auction.stop or (matched and others + matched >= balance):
-            allocation.append((price, _at_the_final_price(auction, orders, balance)))
+            shares = _at_the_final_price(auction, orders, balance)
+            if price != auction.stop and all(share.order is auction.contra for share in shares):
+                # Only all-or-none interest is here, and it does not fit beside the initiator: there is nothing to match.
+                continue
+            allocation.append((price, shares))
             break
         if matched:
             shares.append(Share(auction.contra, matched, "initiator"))

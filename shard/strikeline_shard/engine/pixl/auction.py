@@ -18,6 +18,8 @@ class Auction:
         self.contra = contra
         self.stop = stop
         self.nwt = nwt
+        # The feed number of its first PAN.
+        self.number = 0
         self.responses: dict[Order, None] = {}
         self.timer: Timer | None = None
         # For the record of Phlx 1080(n)(iii) to (vii). `market` is the opposite NBBO at the start, or 0.

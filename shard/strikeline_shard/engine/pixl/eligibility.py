@@ -52,9 +52,9 @@ def checked_stop(order: Order, stop: int | None) -> int:
         if worst is None or better(order.side, worst.price, demand.price):
             worst = demand
     if stop is None:
-        if worst is None:
-            raise Rejection("pixl_price", "with no limit and no opposite market, a stop must be given")
-        stop = worst.price - worst.price % PENNY
+        if worst is None and order.side == codes.BUY:
+            raise Rejection("pixl_price", "with no limit and no offer, a stop must be given")
+        stop = PENNY if worst is None else worst.price
     if worst is not None and (stop <= 0 or better(order.side, stop, worst.price)):
         raise worst.rejection(stop)
     check_own_side(order, stop)

@@ -36,8 +36,7 @@ def pixl(partition: Partition, member: str, message: Row) -> None:
     check_may_start(book, member, contra_member)
     order = Order(book, member, order_id, side, qty, market_limit(side) if price is None else price, capacity)
     stop = checked_stop(order, given_stop)
-    if nwt is not None and better(side, nwt, stop):
-        raise Rejection("pixl_price", f"nwt {format_price(nwt)} is worse than the stop of {format_price(stop)}")
+    _check_nwt(side, nwt, stop)
 
     contra = Order(book, member, contra_id, other_side(side), qty, stop, codes.BROKER_DEALER)
     order.in_auction = contra.in_auction = True
@@ -63,6 +62,7 @@ def pixl_improve(partition: Partition, member: str, message: Row) -> None:
     if new_stop == auction.stop and (nwt is None or nwt == old_nwt):
         raise Rejection("pixl_price", "this improves neither the stop nor the NWT price")
     new_nwt = auction.nwt if nwt is None else _no_worse(side, nwt, old_nwt, "nwt")
+    _check_nwt(side, nwt, new_stop)
     if new_stop != auction.stop:
         check_own_side(auction.order, new_stop)
 
@@ -93,7 +93,8 @@ def cross(partition: Partition, member: str, message: Row) -> None:
 def _notify(book: Book, auction: Auction) -> None:
     """Phlx 1080(n)(ii)(A)(2): the PIXL Auction Notification."""
     book.auction_number += 1
-    book.out.pan(book.series, book.auction_number, auction.order.side, auction.order.qty, auction.stop)
+    auction.number = auction.number or book.auction_number
+    book.out.pan(book.series, book.auction_number, auction.order.side, auction.order.qty, auction.stop, auction.number)
 
 
 def _check_pair(book: Book, member: str, order_id: str, contra_id: str, qty: int) -> None:
@@ -112,6 +113,11 @@ def _accept_pair(order: Order, contra: Order) -> None:
     orders[order.id], orders[contra.id] = order, contra
     order.book.out.accepted(order.member, order.book.series, order.id)
     order.book.note_account(order)
+
+
+def _check_nwt(side: int, nwt: int | None, stop: int) -> None:
+    if nwt is not None and better(side, nwt, stop):
+        raise Rejection("pixl_price", f"nwt {format_price(nwt)} is worse than the stop of {format_price(stop)}")
 
 
 def _no_worse(side: int, price: int, current: int, name: str) -> int:

@@ -15,14 +15,14 @@ from strikeline_shard.engine.pixl.auction import Auction
 
 def response(partition: Partition, member: str, message: Row) -> None:
     """Phlx 1080(n)(ii)(A)(4): anyone may respond, but for the Initiating Member (iii)."""
-    _, series, response_id, side, qty, price, capacity = message
+    _, series, response_id, side, qty, price, capacity, number = message
     book = find_book(partition, series)
     orders = partition.orders_of(member)
     check_new_id(orders, response_id)
     check_penny_price(price, "price")
     auction = book.auction
-    if auction is None:
-        raise Rejection("no_auction", f"{series} has no auction in progress")
+    if auction is None or number not in (None, auction.number):
+        raise Rejection("no_auction", f"{series} has no such auction in progress")
     if member == auction.order.member:
         auction.own_responses += 1
         raise Rejection("own_auction", "the Initiating Member may not respond to its own auction (Phlx 1080(n)(iii))")
