@@ -29,7 +29,7 @@ def allocate_auction(auction: Auction) -> list[tuple[int, list[Share]]]:
         if price == auction.stop or (matched and others + matched >= balance):
             shares = _at_the_final_price(auction, orders, balance)
             if price != auction.stop and all(share.order is auction.contra for share in shares):
-                # Only all-or-none interest is here, and it does not fit beside the initiator: there is nothing to match.
+                # The all-or-none interest here does not fit beside the initiator, so there is nothing to match.
                 continue
             allocation.append((price, shares))
             break
