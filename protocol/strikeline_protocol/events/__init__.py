@@ -1,0 +1,103 @@
+"""Every event, defined once. On the wire each is an array: its code, then its fields in this order.
+
+`Report` and `FeedEvent` give the two headers. Prices travel as whole ten-thousandths of a dollar, and a choice as
+its position in its list.
+"""
+
+from strikeline_protocol.events.operator import AccountOrder, Alert, AuctionRecord, DayStarted, Execution, Tally
+from strikeline_protocol.events.private import (
+    Accepted,
+    AwayFill,
+    AwayOrder,
+    Cancelled,
+    ComplexFill,
+    Elected,
+    Fill,
+    Held,
+    LegFill,
+    Referral,
+    Rejected,
+    Replaced,
+    Report,
+    Routed,
+)
+from strikeline_protocol.events.public import (
+    Bbo,
+    ComplexBbo,
+    ComplexTrade,
+    Depth,
+    Exposure,
+    FeedEvent,
+    Imbalance,
+    Pan,
+    PriceLevel,
+    State,
+    Trade,
+)
+
+__all__ = [
+    "FEED_EVENTS",
+    "REPORTS",
+    "Accepted",
+    "AccountOrder",
+    "Alert",
+    "AuctionRecord",
+    "AwayFill",
+    "AwayOrder",
+    "Bbo",
+    "Cancelled",
+    "ComplexBbo",
+    "ComplexFill",
+    "ComplexTrade",
+    "DayStarted",
+    "Depth",
+    "Elected",
+    "Execution",
+    "Exposure",
+    "FeedEvent",
+    "Fill",
+    "Held",
+    "Imbalance",
+    "LegFill",
+    "Pan",
+    "PriceLevel",
+    "Referral",
+    "Rejected",
+    "Replaced",
+    "Report",
+    "Routed",
+    "State",
+    "Tally",
+    "Trade",
+]
+
+REPORTS: tuple[type[Report], ...] = (
+    Accepted,
+    Rejected,
+    Fill,
+    Cancelled,
+    Replaced,
+    Elected,
+    Routed,
+    AwayFill,
+    Held,
+    Referral,
+    ComplexFill,
+    AwayOrder,
+    Alert,
+    Execution,
+    AuctionRecord,
+    AccountOrder,
+    DayStarted,
+)
+FEED_EVENTS: tuple[type[FeedEvent], ...] = (
+    Bbo,
+    Depth,
+    Trade,
+    State,
+    Exposure,
+    Imbalance,
+    Pan,
+    ComplexBbo,
+    ComplexTrade,
+)

@@ -1,0 +1,90 @@
+"""The reports that only the operator gets."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import NamedTuple
+
+from strikeline_protocol import codes
+from strikeline_protocol.codes import Side
+from strikeline_protocol.events.private import Report
+
+
+@dataclass(frozen=True, slots=True)
+class Alert(Report):
+    """For the operator: something needs a person."""
+
+    type = "alert"
+    code = codes.ALERT
+
+    series: str
+    route_id: str
+    reason: str
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Execution(Report):
+    """A trade with both its parties, for the operator alone. `tier` is where the resting side stood."""
+
+    type = "trade"
+    code = codes.EXECUTION
+
+    series: str
+    price: Decimal
+    qty: int
+    buyer: str
+    buy: str | None
+    seller: str
+    sell: str | None
+    execution_id: str
+    tier: str
+
+
+class Tally(NamedTuple):
+    member: str
+    times: int
+
+
+@dataclass(frozen=True, slots=True)
+class AuctionRecord(Report):
+    """For the operator: an auction has ended. `improvement` sums its contracts' gains on the first NBBO."""
+
+    type = "auction"
+    code = codes.AUCTION_RECORD
+
+    date: str | None
+    series: str
+    initiator: str
+    order: str
+    side: Side
+    qty: int
+    started_ns: int
+    responders: int
+    improvement: Decimal
+    initiator_qty: int
+    ending: str
+    ended_by: str | None
+    own_responses: int
+    oversized_by: tuple[Tally, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class AccountOrder(Report):
+    """For the operator: a customer's order or replace named an account."""
+
+    type = "account_order"
+    code = codes.ACCOUNT_ORDER
+
+    date: str | None
+    owner: str
+    account: str
+
+
+@dataclass(frozen=True, slots=True)
+class DayStarted(Report):
+    """For the operator: the exchange began a day."""
+
+    type = "day"
+    code = codes.DAY_STARTED
+
+    date: str

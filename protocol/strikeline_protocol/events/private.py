@@ -1,0 +1,210 @@
+"""The reports of members and away markets."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import ClassVar, NamedTuple
+
+from strikeline_protocol import codes
+from strikeline_protocol.codes import Side, TimeInForce
+
+
+@dataclass(frozen=True, slots=True)
+class Report:
+    """A private event, identified by `sequence`, `partition` and `index`.
+
+    The first three fields come from the block that the event travels in.
+    """
+
+    type: ClassVar[str]
+    code: ClassVar[int]
+
+    member: str
+    partition: str
+    time_ns: int
+    sequence: int
+    index: int
+
+
+@dataclass(frozen=True, slots=True)
+class Accepted(Report):
+    """A request was taken."""
+
+    type = "accepted"
+    code = codes.ACCEPTED
+
+    series: str | None
+    id: str | None
+
+
+@dataclass(frozen=True, slots=True)
+class Rejected(Report):
+    """A request was refused, and changed nothing."""
+
+    type = "rejected"
+    code = codes.REJECTED
+
+    series: str | None
+    id: str | None
+    reason: str
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Fill(Report):
+    """One side of an execution. A quote has no `id`."""
+
+    type = "fill"
+    code = codes.FILL
+
+    series: str
+    id: str | None
+    side: Side
+    qty: int
+    price: Decimal
+    remaining: int
+    execution_id: str
+    badge: str
+
+
+@dataclass(frozen=True, slots=True)
+class Cancelled(Report):
+    """`qty` of an order, or of one side of a quote, was removed."""
+
+    type = "cancelled"
+    code = codes.CANCELLED
+
+    series: str
+    id: str | None
+    side: Side
+    qty: int
+    reason: str
+    remaining: int
+    badge: str
+
+
+@dataclass(frozen=True, slots=True)
+class Replaced(Report):
+    """The order goes by `new_id` from here on."""
+
+    type = "replaced"
+    code = codes.REPLACED
+
+    series: str
+    id: str
+    new_id: str
+    qty: int
+    price: Decimal | None
+    remaining: int
+
+
+@dataclass(frozen=True, slots=True)
+class Elected(Report):
+    """The market reached a stop order's price, and the order now enters the book."""
+
+    type = "elected"
+    code = codes.ELECTED
+
+    series: str
+    id: str
+
+
+@dataclass(frozen=True, slots=True)
+class Routed(Report):
+    """Part of an order has gone to an away market, as an ISO/IOC order."""
+
+    type = "route"
+    code = codes.ROUTED
+
+    series: str
+    id: str
+    side: Side
+    qty: int
+    price: Decimal
+    route_id: str
+    market: str
+    iso: bool
+    tif: TimeInForce
+
+
+@dataclass(frozen=True, slots=True)
+class AwayFill(Report):
+    """An away market filled some of a route."""
+
+    type = "away_fill"
+    code = codes.AWAY_FILL
+
+    series: str
+    id: str
+    side: Side
+    qty: int
+    price: Decimal
+    remaining: int
+    route_id: str
+    market: str
+
+
+@dataclass(frozen=True, slots=True)
+class Held(Report):
+    """`qty` of a customer's order is held for the specialist (ISE 714(b)(1))."""
+
+    type = "held"
+    code = codes.HELD
+
+    series: str
+    id: str
+    qty: int
+
+
+@dataclass(frozen=True, slots=True)
+class Referral(Report):
+    """For the specialist: `qty` of a customer's order is now held for it, or 0 no longer (ISE 803(c)(1))."""
+
+    type = "referral"
+    code = codes.REFERRAL
+
+    series: str
+    owner: str
+    order: str
+    side: Side
+    qty: int
+    price: Decimal | None
+
+
+class LegFill(NamedTuple):
+    series: str
+    side: Side
+    qty: int
+    price: Decimal
+    execution_id: str
+
+
+@dataclass(frozen=True, slots=True)
+class ComplexFill(Report):
+    """`qty` units of a complex order traded at a net `price`, by its legs as it wrote them."""
+
+    type = "complex_fill"
+    code = codes.COMPLEX_FILL
+
+    series: str
+    id: str | None
+    side: Side
+    qty: int
+    price: Decimal
+    remaining: int
+    legs: tuple[LegFill, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class AwayOrder(Report):
+    """For an away market: a route to answer. It names no member."""
+
+    type = "away_order"
+    code = codes.AWAY_ORDER
+
+    series: str
+    route_id: str
+    side: Side
+    qty: int
+    price: Decimal
+    iso: bool
+    tif: TimeInForce
