@@ -26,12 +26,16 @@ def shared():
 @pytest.fixture
 def wire(shared, request):
     """Afterwards the same processes run, and the book is as it was."""
-    before = shared.operator.book(CALL), shared.operator.status()["processes"]
+
+    def picture():
+        return shared.operator.book(CALL), [process["pid"] for process in shared.operator.status()["processes"]]
+
+    before = picture()
     with Wire(shared.address) as wire:
         wire.login("RAW", name=str(hash(request.node.name)))
         yield wire
         assert wire.request("XYZ", [2, CALL, "none"])[0][5] == "unknown_order"
-    assert (shared.operator.book(CALL), shared.operator.status()["processes"]) == before
+    assert picture() == before
 
 
 BAD_FRAMES = {

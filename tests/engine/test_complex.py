@@ -272,3 +272,108 @@ class TestProtections:
         pit = Pit(["vertical"], "ise")
         pit.quote("MM2", 20, "3.00", "3.01", 20, series=CALL_55)
         assert pit.spread("sell", "c", 1) == ["cancelled c 1 vertical"]
+
+
+def test_a_resting_all_or_none_order_fills_from_later_orders_and_the_legs_together(pit):
+    pit.spread("buy", "whole", 10, "2.05", aon=True)
+    pit.spread("sell", "s1", 5, "2.05")
+    pit.spread("sell", "s2", 5, "2.00")
+    assert sorted(pit.nets()) == ["s1 5@2.05", "s2 5@2.05", "whole 5@2.05", "whole 5@2.05"]
+    pit.quote("MM1", 20, "3.00", "3.20", 5)
+    pit.spread("buy", "mixed", 10, "2.20", aon=True)
+    pit.spread("sell", "s3", 5, "2.10")
+    assert sorted(pit.nets()) == ["mixed 5@2.20", "mixed 5@2.20", "s3 5@2.20"]
+
+
+@pytest.mark.parametrize(
+    ("second", "fills"),
+    [
+        ({"price": "2.10"}, ["b2 10@2.05"]),
+        ({"price": "2.05", "capacity": "customer"}, ["b2 10@2.05"]),
+        ({"price": "2.05"}, ["b1 5@2.05", "b2 5@2.05"]),
+    ],
+)
+def test_orders_that_become_tradable_together_keep_price_and_tier_priority(second, fills):
+    pit = Pit(["ace"], ace="0.01")
+    pit.away("CBOE", 10, "3.00", "3.01", 10)
+    pit.spread("sell", "s", 10, "2.05")
+    pit.spread("buy", "b1", 10, "2.05")
+    pit.spread("buy", "b2", 10, **second)
+    assert pit.nets() == []
+    pit.away("CBOE", 0, None, None, 0)
+    assert [fill for fill in pit.nets() if fill.startswith("b")] == fills
+
+
+def test_a_resting_market_order_does_not_hide_a_better_price():
+    pit = Pit(["ace"], ace="0.05")
+    pit.away("CBOE", 10, "2.90", "3.00", 10)
+    pit.spread("buy", "market", 5)
+    pit.spread("buy", "limit", 5, "2.04")
+    pit.spread("sell", "s", 5, "1.80")
+    assert pit.nets() == ["s 5@2.04", "limit 5@2.04"]
+
+
+def test_the_oldest_customer_gets_a_leg_that_two_strategies_want(pit):
+    pit.spread("buy", "firm", 5, "2.10")
+    pit.spread("buy", "customer", 5, "4.20", STRADDLE, "customer")
+    pit.sell("leg", 5, "3.10")
+    assert pit.nets() == ["customer 5@4.20"]
+
+
+def test_spp_cancels_only_where_there_would_have_been_a_trade():
+    pit = Pit(["spp"])
+    pit.quote("MM1", 5, "5.90", "6.40", 5)
+    assert pit.spread("buy", "whole", 50, "5.40", aon=True) == []
+    pit.spread("buy", "b", 5, "5.20")
+    assert pit.spread("sell", "all", 10, "5.20", tif="fok") == ["cancelled all 10 fok"]
+    pit.replace("whole", "whole2", 50, "5.20")
+    assert pit.spread("sell", "s", 5, "5.20") == ["cancelled b 5 spp"]
+
+
+def test_a_legging_order_does_not_trade_once_it_is_outside_ace():
+    pit = Pit(["ace"], quoted=False, legging=True, ace="0.10")
+    pit.quote("MM1", 20, "1.00", "1.50", 20)
+    pit.quote("MM3", 20, "0.90", "1.20", 20, series=PUT)
+    pit.away("CBOE", 10, "1.30", "1.45", 10)
+    pit.away("CBOE", 10, "0.90", "1.00", 10, series=PUT)
+    pit.sell("held", 5, "1.10")
+    pit.spread("buy", "c", 5, "2.35", STRADDLE)
+    pit.away("CBOE", 10, "1.05", "1.16", 10)
+    assert all(Decimal(fill.partition("@")[2]) <= Decimal("2.20") for fill in pit.nets())
+
+
+def test_a_complex_quote_does_not_keep_an_order_from_its_legging_orders():
+    pit = Pit(legging=True)
+    pit.send("complex_quote", member="MM4", legs=written(STRADDLE), bid="4.15", bid_qty=5, ask=None, ask_qty=0)
+    pit.spread("buy", "c", 5, "4.15", STRADDLE)
+    assert pit.bbo() == "5@3.05 x 20@3.20"
+
+
+def test_a_quote_exhaust_is_no_bar_to_a_legging_order():
+    pit = Pit(["quote_exhaust"], legging=True)
+    pit.quote("MM4", 0, None, "3.02", 1)
+    pit.buy("paused", 3, "3.20")
+    pit.spread("buy", "c", 5, "4.15", STRADDLE)
+    assert pit.bbo() == "5@3.05 x 20@3.20*"
+
+
+def test_the_cpbbo_has_a_held_order_at_the_price_that_it_shows():
+    pit = Pit(["complex_limit_price"], "ise", limit_amount="0.20")
+    pit.away("CBOE", 10, "3.10", "3.30", 10)
+    pit.sell("held", 5, "3.10")
+    assert pit.spread("buy", "over", 1, "2.32") == ["rejected over complex_limit_price"]
+    pit.spread("buy", "within", 1, "2.31")
+    assert pit.nets() == ["within 1@2.10"]
+
+
+def test_the_stock_quote_does_not_last_the_night(pit):
+    pit.away("NYSE", 100, "50.00", "50.10", 100, series="XYZ")
+    pit.clock("10:00:01", date="2027-01-05")
+    pit.send("underlying_open", underlying="XYZ")
+    pit.quote("SPEC", 20, "3.00", "3.20", 20)
+    pit.clock("10:00:02")
+    pit.spread("buy", "b", 1, "46.95", BUY_WRITE)
+    pit.spread("sell", "s", 1, "46.95", BUY_WRITE)
+    assert pit.nets() == []
+    pit.away("NYSE", 100, "50.00", "50.10", 100, series="XYZ")
+    assert sorted(pit.nets()) == ["b 1@46.95", "s 1@46.95"]

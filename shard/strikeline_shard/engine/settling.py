@@ -46,8 +46,7 @@ def _settle_with_strategies(partition: Partition, cbook: ComplexBook) -> None:
         strategies = list(cbook.changed)
         cbook.reviewed.update(cbook.changed)
         cbook.changed.clear()
-        for strategy in strategies:
-            trade_resting_orders(strategy)
+        trade_resting_orders(strategies)
         for strategy in strategies:
             refresh_legging_orders(strategy)
     publish_strategies(cbook)

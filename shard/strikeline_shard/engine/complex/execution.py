@@ -20,18 +20,43 @@ def enter_complex(spread: ComplexOrder) -> None:
         order.book.cancel(order, "ioc" if order.tif == codes.IOC else "fok")
 
 
-def trade_resting_orders(strategy: Strategy) -> None:
-    """Orders that cross each other meet in time order. Then each side goes to the legs in order of priority."""
-    if not strategy.is_open():
-        return
-    bids, asks = strategy.bids, strategy.asks
-    if bids and asks and bids[0].limit >= asks[0].limit:
-        crossing = [bid for bid in bids if bid.limit >= asks[0].limit] + [a for a in asks if a.limit <= bids[0].limit]
-        for spread in sorted(crossing, key=lambda each: each.order.arrival):
+def trade_resting_orders(strategies: list[Strategy]) -> None:
+    """Where strategies want the same leg, the one with the order of the best tier, and then the oldest, goes first."""
+    claims: list[tuple[int, int, int]] = []
+    for position, strategy in enumerate(strategies):
+        if strategy.is_open():
+            if strategy.bids and strategy.asks and strategy.bids[0].limit >= strategy.asks[0].limit:
+                _uncross(strategy)
+            for side in (codes.BUY, codes.SELL):
+                orders = strategy.orders(side)
+                if orders and _reaches_the_legs(orders[0]):
+                    claims.append((orders[0].tier(), orders[0].order.arrival, 2 * position + side))
+    for _, _, claim in sorted(claims):
+        _send_to_the_legs(strategies[claim // 2], claim % 2)
+
+
+def _uncross(strategy: Strategy) -> None:
+    """Of the two best prices, the one with less size goes to the other, which is then shared out by its tiers."""
+    bids, asks = _crossing(strategy.bids, strategy.asks[0]), _crossing(strategy.asks, strategy.bids[0])
+    while bids or asks:
+        takers = bids if not asks or (bids and _size(bids[-1]) <= _size(asks[-1])) else asks
+        for spread in takers.pop():
             if spread.is_resting:
                 _work(spread, with_legs=spread.order.trades_only_whole())
-    for side in (codes.BUY, codes.SELL):
-        _send_to_the_legs(strategy, side)
+
+
+def _crossing(orders: list[ComplexOrder], opposite: ComplexOrder) -> list[list[ComplexOrder]]:
+    """By price, the best last."""
+    levels: dict[int, list[ComplexOrder]] = {}
+    for spread in orders:
+        if not spread.reaches(opposite.limit):
+            break
+        levels.setdefault(spread.limit, []).append(spread)
+    return list(levels.values())[::-1]
+
+
+def _size(orders: list[ComplexOrder]) -> int:
+    return sum([spread.order.leaves for spread in orders])
 
 
 def _send_to_the_legs(strategy: Strategy, side: int) -> None:
@@ -39,7 +64,7 @@ def _send_to_the_legs(strategy: Strategy, side: int) -> None:
     position = 0
     while position < len(orders):
         spread = orders[position]
-        if not spread.is_market() and not _reaches_the_legs(spread):
+        if not _reaches_the_legs(spread):
             return
         _work(spread, with_legs=True)
         if spread.is_resting:
@@ -48,6 +73,8 @@ def _send_to_the_legs(strategy: Strategy, side: int) -> None:
 
 def _reaches_the_legs(spread: ComplexOrder) -> bool:
     """A quick test, so that a quote costs little for a strategy that is far from trading."""
+    if spread.is_market():
+        return True
     net = 0
     for leg in spread.strategy.legs:
         level = leg.book.opposite(leg.side_for(spread.side)).best_plain()
@@ -64,8 +91,10 @@ def _work(spread: ComplexOrder, with_legs: bool) -> None:
     if is_whole:
         for step in plan.steps:
             _execute(spread, step)
-    for harmed, reason in plan.cancels:
-        harmed.order.book.cancel(harmed.order, reason)
+    # A protection cancels only where there would have been a trade.
+    if plan.cancels and (is_whole or not Plan(spread, with_legs, may_cancel=False).left):
+        for harmed, reason in plan.cancels:
+            harmed.order.book.cancel(harmed.order, reason)
     if order.leaves and with_legs and spread.is_market() and not plan.was_stopped and not order.is_immediate():
         order.book.cancel(order, "no_liquidity")
 

@@ -24,8 +24,19 @@ class LegSide:
         self.qty = 0
         self._advance()
 
+    def shown(self) -> int:
+        """The PBBO's price, or 0. An order that an away market holds back shows at a worse price than it trades at."""
+        level = self.level
+        if level is None or self.book.away is None or not self.book.away.held:
+            return self.price
+        best = 0
+        for order in level.orders():
+            if order.shown_at is not None:
+                best = best_of(self.side, best, order.shown_at.price)
+        return best or self.price
+
     def national(self) -> int:
-        return best_of(self.side, self.price, abbo(self.book, self.side))
+        return best_of(self.side, self.shown(), abbo(self.book, self.side))
 
     def has_customer(self) -> bool:
         level = self.level
@@ -78,7 +89,7 @@ class LegMarkets:
         total = 0
         for position, leg in enumerate(self.strategy.legs):
             facing = self.facing(position, side)
-            price = facing.national() if national or leg.is_stock else facing.price
+            price = facing.national() if national or leg.is_stock else facing.shown()
             if not price:
                 return None
             total += leg.weight * price

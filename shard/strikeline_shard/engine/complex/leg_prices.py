@@ -41,7 +41,10 @@ def _allowed(markets: LegMarkets, position: int, guarded: list[ComplexOrder]) ->
     """A stock leg needs both sides of the stock's NBBO."""
     leg = markets.strategy.legs[position]
     bid, ask = markets.bids[position], markets.asks[position]
-    low, high = (bid.national() or MAX_PRICE, ask.national()) if leg.is_stock else (bid.price, ask.price or MAX_PRICE)
+    if leg.is_stock:
+        low, high = bid.national() or MAX_PRICE, ask.national()
+    else:
+        low, high = bid.shown(), ask.shown() or MAX_PRICE
     for spread in guarded:
         worst = worst_leg_price(spread, leg)
         if worst and leg.side_for(spread.side) == codes.BUY:
@@ -57,9 +60,9 @@ def _inside(markets: LegMarkets, position: int, allowed: Range, strictly: bool) 
     bid, ask = markets.bids[position], markets.asks[position]
     low, high = allowed.low, allowed.high
     if bid.price and (strictly or bid.has_customer()):
-        low = max(low, bid.price // PENNY + 1)
+        low = max(low, bid.shown() // PENNY + 1)
     if ask.price and (strictly or ask.has_customer()):
-        high = min(high, (ask.price - 1) // PENNY)
+        high = min(high, (ask.shown() - 1) // PENNY)
     return Range(allowed.weight, low, high, allowed.near)
 
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from strikeline_protocol import codes
 from strikeline_shard.engine.away.protection import on_tick_or_worse
+from strikeline_shard.engine.book.ladder import Ladder
 from strikeline_shard.engine.book.order import better
-from strikeline_shard.engine.complex.leg_markets import LegMarkets
 from strikeline_shard.engine.complex.legging_terms import legging_price, legging_qty, withdraw_legging_order
-from strikeline_shard.engine.complex.protections import is_outside_ace
 from strikeline_shard.engine.complex.strategy import ComplexOrder, Leg, LeggingOrder, Strategy
+from strikeline_shard.engine.timers import POSTING_PERIOD
 
 
 def refresh_legging_orders(strategy: Strategy) -> None:
@@ -30,8 +30,8 @@ def _represented(strategy: Strategy, side: int) -> ComplexOrder | None:
     """Phlx 1098(f)(iii)(C)(2)(v): the best limit order on a side, but never an all-or-none order."""
     if strategy.option_class.settings.legging:
         for spread in strategy.orders(side):
-            if not spread.order.all_or_none:
-                return None if spread.is_market() or spread.order.id is None else spread
+            if not spread.order.all_or_none and spread.order.id is not None:
+                return None if spread.is_market() else spread
     return None
 
 
@@ -71,13 +71,13 @@ def _create(spread: ComplexOrder, leg: Leg, other: Leg) -> None:
 
 
 def _is_allowed(spread: ComplexOrder, leg: Leg, price: int) -> bool:
-    """It matches or improves the PBBO, locks nothing here, and meets neither bar (ii) nor bar (iii)."""
+    """It matches or improves the PBBO, locks nothing here, and does not meet bar (ii)."""
     book, side = leg.book, leg.side_for(spread.side)
     best = book.ladder(side).best_plain()
     if (
         (best is not None and better(side, best.price, price))
         or book.auction is not None
-        or book.ladder(side).paused_count
+        or _has_posting_period(book.ladder(side))
     ):
         return False
     for level in reversed(book.opposite(side).levels):
@@ -85,7 +85,17 @@ def _is_allowed(spread: ComplexOrder, leg: Leg, price: int) -> bool:
             break
         if level.legging is not None or level.plain_qty():
             return False
-    return not is_outside_ace(LegMarkets(spread.strategy), spread.side, spread.limit)
+    return True
+
+
+def _has_posting_period(ladder: Ladder) -> bool:
+    """That of the Acceptable Trade Range. A Quote Exhaust is no bar."""
+    for level in ladder.levels if ladder.paused_count else []:
+        for order in level.orders():
+            timer = None if order.handling is None else order.handling.timer
+            if timer is not None and timer.kind == POSTING_PERIOD:
+                return True
+    return False
 
 
 def _takes_the_place(spread: ComplexOrder, rival: LeggingOrder | None) -> bool:

@@ -6,8 +6,9 @@ from strikeline_protocol import codes
 from strikeline_shard.engine.away.nbbo import abbo
 from strikeline_shard.engine.book.order import Order, better, other_side
 from strikeline_shard.engine.book.trades import print_trade
+from strikeline_shard.engine.complex.leg_markets import LegMarkets
 from strikeline_shard.engine.complex.leg_trades import leg_order, publish_trade, report_units, trade_with_level
-from strikeline_shard.engine.complex.protections import side_harmed_beyond_spp, trades_through
+from strikeline_shard.engine.complex.protections import is_outside_ace, side_harmed_beyond_spp, trades_through
 from strikeline_shard.engine.complex.strategy import ComplexOrder, Leg, LeggingOrder
 
 
@@ -21,7 +22,7 @@ def legging_price(spread: ComplexOrder, leg: Leg, other: Leg) -> int:
 
 
 def legging_qty(spread: ComplexOrder, leg: Leg, other: Leg, price: int) -> int:
-    """No more than the other leg's size. None if the price does not hold, or locks an away market (bar (i))."""
+    """No more than the other leg's size. 0 if the price does not hold, or meets bar (i) or (iii)."""
     side = leg.side_for(spread.side)
     level = other.book.opposite(other.side_for(spread.side)).best_plain()
     if level is None or not spread.is_resting or not spread.strategy.is_open():
@@ -30,6 +31,8 @@ def legging_qty(spread: ComplexOrder, leg: Leg, other: Leg, price: int) -> int:
     if legging_price(spread, leg, other) != price or (away and not better(side, away, price)):
         return 0
     if trades_through(spread, other, level.price) or side_harmed_beyond_spp(spread.strategy, spread.limit) is not None:
+        return 0
+    if is_outside_ace(LegMarkets(spread.strategy), spread.side, spread.limit):
         return 0
     return min(spread.order.leaves, level.plain_qty())
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from strikeline_protocol import codes
 from strikeline_shard.engine.book.allocation import split_pro_rata
 from strikeline_shard.engine.book.level import Level
 from strikeline_shard.engine.book.order import better, other_side
@@ -28,9 +29,9 @@ class Step:
 
 
 class Plan:
-    """The best net price first, and at an equal price the legs. It meets only the complex orders that are older."""
+    """The best net price first, and at an equal one the legs. Without `may_cancel` it ignores `spp` and `vertical`."""
 
-    def __init__(self, spread: ComplexOrder, with_legs: bool) -> None:
+    def __init__(self, spread: ComplexOrder, with_legs: bool, may_cancel: bool = True) -> None:
         self.spread = spread
         self.steps: list[Step] = []
         self.cancels: list[tuple[ComplexOrder, str]] = []
@@ -38,6 +39,7 @@ class Plan:
         # A price that it reached was barred by a protection that lets it rest.
         self.was_stopped = False
         self._markets = LegMarkets(spread.strategy)
+        self._may_cancel = may_cancel
         self._is_cancelled = False
         self._make(with_legs)
 
@@ -54,21 +56,23 @@ class Plan:
                 return
 
     def _contra_levels(self) -> list[list[ComplexOrder]]:
-        """The best last."""
+        """By the price of the trade and then by their own limits, the best last."""
         spread = self.spread
-        levels: list[list[ComplexOrder]] = []
+        sign = 1 if spread.side == codes.BUY else -1
+        levels: dict[tuple[int, int], list[ComplexOrder]] = {}
         for contra in spread.strategy.orders(other_side(spread.side)):
             if not spread.reaches(contra.limit):
                 break
-            if contra.order.arrival < spread.order.arrival and not (contra.is_market() and spread.is_market()):
-                if not levels or levels[-1][0].limit != contra.limit:
-                    levels.append([])
-                levels[-1].append(contra)
-        return levels[::-1]
+            if not (contra.is_market() and spread.is_market()):
+                levels.setdefault((sign * self._price_of(contra), sign * contra.limit), []).append(contra)
+        return [levels[rank] for rank in sorted(levels, reverse=True)]
 
     def _price_of(self, contra: ComplexOrder) -> int:
         """The older order sets the price, if it has one."""
-        return self.spread.limit if contra.is_market() else contra.limit
+        spread = self.spread
+        if contra.is_market() or (spread.order.arrival < contra.order.arrival and not spread.is_market()):
+            return spread.limit
+        return contra.limit
 
     def _best_of_the_legs(self) -> Step | None:
         """As many units as the best prices hold; or one, which takes a leg at several prices."""
@@ -99,9 +103,9 @@ class Plan:
 
     def _meet_the_legs(self, step: Step) -> None:
         """Phlx 1080.08(g)(iii): against the legs there is no other complex order to cancel."""
-        if sells_a_vertical_below_zero(self.spread, step.net):
+        if self._may_cancel and sells_a_vertical_below_zero(self.spread, step.net):
             self._cancel(self.spread, "vertical")
-        elif side_harmed_beyond_spp(self.spread.strategy, step.net) is not None:
+        elif self._may_cancel and side_harmed_beyond_spp(self.spread.strategy, step.net) is not None:
             self._cancel(self.spread, "spp")
         else:
             for position, parts in enumerate(step.parts):
@@ -123,22 +127,23 @@ class Plan:
         if not priced and find_leg_prices(markets, net, []) is not None:
             self.was_stopped = True
         shares = _allocate(priced, self.left)
-        if shares and self._survives([contra for contra, _ in shares], priced, net):
+        if shares and (not self._may_cancel or self._survives(shares[0][0], priced, net)):
             for contra, units in shares:
                 step = Step(units, net)
                 step.contra, step.leg_prices = contra, prices[contra.legs_at_nbbo] or []
                 self._add(step)
 
-    def _survives(self, trading: list[ComplexOrder], at_price: list[ComplexOrder], net: int) -> bool:
+    def _survives(self, first: ComplexOrder, at_price: list[ComplexOrder], net: int) -> bool:
         """Phlx 1080.08(g)(iii) and ISE 722.07(c): the order that the price harms is cancelled; the other goes on."""
         harmed = side_harmed_beyond_spp(self.spread.strategy, net)
         if sells_a_vertical_below_zero(self.spread, net):
             self._cancel(self.spread, "vertical")
         elif harmed == self.spread.side:
             self._cancel(self.spread, "spp")
-        elif harmed is not None or sells_a_vertical_below_zero(trading[0], net):
+        elif harmed is not None or sells_a_vertical_below_zero(first, net):
             for contra in at_price:
-                self._cancel(contra, "vertical" if harmed is None else "spp")
+                if contra.order.leaves <= self.left or not contra.order.trades_only_whole():
+                    self._cancel(contra, "vertical" if harmed is None else "spp")
         else:
             return True
         return False

@@ -35,6 +35,8 @@ def close(partition: Partition) -> None:
             book.away = None
             if book.last_price:
                 book.previous_close = book.last_price
+    if partition.cbook is not None:
+        partition.cbook.stock.away = None
     today = partition.option_class.day.date
     _cancel_orders(partition, None if today is None or today == date.max else today + timedelta(days=1))
 
