@@ -14,10 +14,18 @@ from pathlib import Path
 from setuptools import setup
 
 HOT_PATH = {
-    "protocol/strikeline_protocol": "build cursors fields keys links packing prices requests setting* symbols ticks",
-    "sequencer/strikeline_sequencer": "core delivery event_log gateway journal progress records sessions stamper",
+    "protocol/strikeline_protocol": (
+        "build cursors fields keys links members packing prices pulse requests setting* symbols ticks"
+    ),
+    "sequencer/strikeline_sequencer": (
+        "collector core delivery doors envelopes event_log gateway journal ledger pacing progress records roster"
+        " segments sessions stamper timekeeper"
+    ),
     "router/strikeline_router": "core placement",
-    "shard/strikeline_shard": "core publisher engine/**/*",
+    "shard/strikeline_shard": (
+        "core publisher results witness engine/**/*"
+        " snapshots/fields snapshots/loading snapshots/pieces snapshots/saving"
+    ),
     "clients/strikeline": "core/*",
 }
 

@@ -2,6 +2,6 @@
 
 import sys
 
-from benchmarks import auctions, engine, opening, start_up, strategies, timers
+from benchmarks import auctions, engine, opening, restart, start_up, strategies, timers
 
-sys.exit(max([benchmark.main() for benchmark in (auctions, engine, opening, start_up, strategies, timers)]))
+sys.exit(max([benchmark.main() for benchmark in (auctions, engine, opening, restart, start_up, strategies, timers)]))

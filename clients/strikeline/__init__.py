@@ -46,7 +46,15 @@ from strikeline_protocol.events import (
     State,
     Trade,
 )
-from strikeline_protocol.queries import ClassInfo, ComplexBookInfo, OpenRoute, SeriesInfo, Snapshot
+from strikeline_protocol.queries import (
+    ClassInfo,
+    ComplexBookInfo,
+    MemberInfo,
+    OpenOrder,
+    OpenRoute,
+    SeriesInfo,
+    Snapshot,
+)
 from strikeline_protocol.version import VERSION
 
 __version__ = VERSION
@@ -83,6 +91,8 @@ __all__ = [
     "InvalidRequest",
     "Leg",
     "LegFill",
+    "MemberInfo",
+    "OpenOrder",
     "OpenRoute",
     "Operator",
     "Order",

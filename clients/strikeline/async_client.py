@@ -11,13 +11,13 @@ from strikeline.core.trader import MAX_UNANSWERED
 from strikeline.errors import Overloaded, StrikelineError
 from strikeline.feed import AsyncFeed, subscribe
 from strikeline.handles import AsyncOrder, AsyncRequest
-from strikeline.stations import Address, TraderStation
+from strikeline.stations import Address, Key, TraderStation
 from strikeline.trading import Trading
 from strikeline.waiting import AsyncWaiter
 from strikeline_protocol import codes
 from strikeline_protocol.events import Report
 from strikeline_protocol.packing import Row
-from strikeline_protocol.queries import ClassInfo, ComplexBookInfo, SeriesInfo, Snapshot
+from strikeline_protocol.queries import ClassInfo, ComplexBookInfo, OpenOrder, SeriesInfo, Snapshot
 
 
 class AsyncClient(BaseConnection, Trading[AsyncOrder, AsyncRequest]):
@@ -35,9 +35,12 @@ class AsyncClient(BaseConnection, Trading[AsyncOrder, AsyncRequest]):
         *,
         capacity: codes.Capacity = "customer",
         timeout: float = DEFAULT_TIMEOUT_S,
+        key: Key = None,
+        cursor: str | None = None,
+        cancel_on_disconnect: codes.CancelOnDisconnect = "quotes",
     ) -> None:
         Trading.__init__(self, capacity)
-        BaseConnection.__init__(self, TraderStation(address, member, codes.MEMBER))
+        BaseConnection.__init__(self, TraderStation(address, member, codes.MEMBER, key, cursor, cancel_on_disconnect))
         self._feeds: list[AsyncFeed] = []
         try:
             self._waiter = AsyncWaiter(self._station, timeout)
@@ -58,6 +61,9 @@ class AsyncClient(BaseConnection, Trading[AsyncOrder, AsyncRequest]):
 
     def orders(self) -> list[AsyncOrder]:
         return [AsyncOrder(state, self._waiter, self) for state in self._trader.open_orders()]
+
+    async def open_orders(self, *, timeout: float | None = None) -> list[OpenOrder]:
+        return await self._waiter.run(lookups.open_orders(self._station), timeout)
 
     async def drain(self, timeout: float | None = None) -> None:
         await self._waiter.run(self._until_answered(), timeout)

@@ -6,7 +6,7 @@ from strikeline import lookups
 from strikeline.connection import DEFAULT_TIMEOUT_S, Connection
 from strikeline.core.tracking import Pending
 from strikeline.handles import Price, Request
-from strikeline.stations import Address
+from strikeline.stations import Address, Key, TraderStation
 from strikeline.trading import encode
 from strikeline.waiting import Steps
 from strikeline_protocol import codes, requests
@@ -17,8 +17,16 @@ from strikeline_protocol.queries import OpenRoute
 class AwayMarket(Connection):
     """Its quotes count for as long as it stays connected."""
 
-    def __init__(self, address: Address, market: str, *, timeout: float = DEFAULT_TIMEOUT_S) -> None:
-        super().__init__(address, market, codes.AWAY_MARKET, timeout)
+    def __init__(
+        self,
+        address: Address,
+        market: str,
+        *,
+        timeout: float = DEFAULT_TIMEOUT_S,
+        key: Key = None,
+        cursor: str | None = None,
+    ) -> None:
+        super().__init__(TraderStation(address, market, codes.AWAY_MARKET, key, cursor), timeout)
 
     def quote(
         self, series: str, bid: Price | None, bid_qty: int, ask: Price | None, ask_qty: int, *, firm: bool = True

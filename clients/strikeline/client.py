@@ -1,19 +1,22 @@
 """The blocking client of a member."""
 
+from strikeline import lookups
 from strikeline.connection import DEFAULT_TIMEOUT_S, Connection
 from strikeline.core.tracking import OrderState
 from strikeline.handles import Order, Request
-from strikeline.stations import Address
+from strikeline.stations import Address, Key, TraderStation
 from strikeline.trading import Trading
 from strikeline_protocol import codes
 from strikeline_protocol.packing import Row
+from strikeline_protocol.queries import OpenOrder
 
 
 class Client(Connection, Trading[Order, Request]):
     """Logs in at a URL, or at a local cluster's data directory.
 
     Outside a `batch`, each request waits for its answer, and raises `RequestRejected` if it is refused. `capacity` is
-    the default for orders, and `timeout` the default, in seconds, for every wait.
+    the default for orders, and `timeout` the default, in seconds, for every wait. `key` is the path of a key file, for
+    a TCP address. With a `cursor`, reports start where an earlier connection left off.
     """
 
     def __init__(
@@ -23,14 +26,23 @@ class Client(Connection, Trading[Order, Request]):
         *,
         capacity: codes.Capacity = "customer",
         timeout: float = DEFAULT_TIMEOUT_S,
+        key: Key = None,
+        cursor: str | None = None,
+        cancel_on_disconnect: codes.CancelOnDisconnect = "quotes",
     ) -> None:
         Trading.__init__(self, capacity)
-        Connection.__init__(self, address, member, codes.MEMBER, timeout)
+        Connection.__init__(
+            self, TraderStation(address, member, codes.MEMBER, key, cursor, cancel_on_disconnect), timeout
+        )
 
     def orders(self) -> list[Order]:
         """The orders made through this client that are still live."""
         self._waiter.refresh()
         return [Order(state, self._waiter, self) for state in self._trader.open_orders()]
+
+    def open_orders(self, *, timeout: float | None = None) -> list[OpenOrder]:
+        """Asks the exchange for all the member's live orders, whichever session entered them."""
+        return self._waiter.run(lookups.open_orders(self._station), timeout)
 
     def _submit_order(self, message: Row, state: OrderState) -> Order:
         order = Order(state, self._waiter, self)

@@ -1,5 +1,6 @@
 """What every logged-in connection can do, whatever its role: read its reports, ask questions and read the feeds."""
 
+import base64
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, Self
@@ -10,7 +11,7 @@ from strikeline.core.trader import MAX_UNANSWERED
 from strikeline.errors import StrikelineError
 from strikeline.feed import Feed, subscribe
 from strikeline.handles import Request
-from strikeline.stations import Address, TraderStation
+from strikeline.stations import TraderStation
 from strikeline.waiting import BlockingWaiter, Steps, Until, Waiter
 from strikeline_protocol.codes import Feed as FeedName
 from strikeline_protocol.decoding import decode_report
@@ -48,6 +49,11 @@ class BaseConnection:
         """How many requests await their answer."""
         return self._trader.unanswered
 
+    @property
+    def cursor(self) -> str:
+        """Save it, and a later connection that is given it gets each report that has not been read here, once."""
+        return base64.urlsafe_b64encode(self._trader.cursor_after_taken().to_bytes()).decode()
+
     def _until_logged_in(self) -> Steps[None]:
         yield Until(lambda: self._trader.session.logged_in, "the login")
 
@@ -65,7 +71,7 @@ class BaseConnection:
 
     def _take_event(self) -> Report | None:
         """None if there is none, or it is of a type that this release does not know."""
-        item = self._trader.inbox.take()
+        item = self._trader.take_report()
         return None if item is None else decode_report(*item)
 
     def _until_event(self) -> Steps[Report]:
@@ -79,8 +85,8 @@ class Connection(BaseConnection):
 
     _waiter: BlockingWaiter
 
-    def __init__(self, address: Address, member: str, role: int, timeout: float, drop_copy: bool = False) -> None:
-        BaseConnection.__init__(self, TraderStation(address, member, role, drop_copy))
+    def __init__(self, station: TraderStation, timeout: float) -> None:
+        BaseConnection.__init__(self, station)
         self._waiter = BlockingWaiter(self._station, timeout)
         self._batches = 0
         self._feeds: list[Feed] = []
@@ -160,7 +166,7 @@ class Connection(BaseConnection):
         return waiter.run(feed._until_loaded(expected), timeout)
 
     def close(self) -> None:
-        """Log out, and close this connection's feeds. Resting orders stay."""
+        """Log out, and close this connection's feeds. It cancels what a disconnect would."""
         with suppress(StrikelineError):
             self.drain(CLOSING_TIMEOUT_S)
         for feed in self._feeds:

@@ -10,6 +10,7 @@ from strikeline.core.reader import GAP
 from strikeline.errors import InvalidRequest
 from strikeline.stations import FeedStation, Station
 from strikeline.waiting import AsyncWaiter, BlockingWaiter, Steps, Until, Waiter
+from strikeline_protocol.addresses import as_reached_through
 from strikeline_protocol.codes import FEEDS
 from strikeline_protocol.codes import Feed as FeedName
 from strikeline_protocol.decoding import decode, decode_feed_event
@@ -44,11 +45,10 @@ def subscribe(
             yield from lookups.series_info(station, subject)
         topics += [(class_topic if subject in listed else series_topic)(feed, subject) for feed in feeds]
     addresses = (yield from lookups.status(station))["feeds"]
+    expected = [name for name in subjects or listed if listed.get(name, True)]
     scheme = station.address.partition(":")[0]
     address = next((address for address in addresses if address.startswith(scheme)), addresses[0])
-    return FeedStation(station.address, address, topics, len(feeds), station.keys), [
-        name for name in subjects or listed if listed.get(name, True)
-    ]
+    return FeedStation(station, as_reached_through(station.address, address), topics, len(feeds)), expected
 
 
 class BaseFeed:

@@ -2,23 +2,35 @@
 
 from typing import Any
 
-from strikeline.errors import RequestRejected
+from strikeline.errors import InvalidRequest, RequestRejected
 from strikeline.stations import Station
 from strikeline.waiting import Steps, Until
 from strikeline_protocol import queries
 from strikeline_protocol.decoding import decode
 from strikeline_protocol.keys import ANY_SHARD, EVERY_SHARD
 from strikeline_protocol.limits import MAX_TEXT_LENGTH
-from strikeline_protocol.queries import ClassInfo, ComplexBookInfo, OpenRoute, SeriesInfo, Snapshot
+from strikeline_protocol.queries import (
+    ClassInfo,
+    ComplexBookInfo,
+    MemberInfo,
+    OpenOrder,
+    OpenRoute,
+    SeriesInfo,
+    Snapshot,
+)
 from strikeline_protocol.rejection import quoted
 
 
 def ask(station: Station, name: str, key: str = ANY_SHARD, subject: str = "") -> Steps[list[Any]]:
+    if len(subject) > MAX_TEXT_LENGTH:
+        raise InvalidRequest(f"{quoted(subject)} is longer than any name")
     query = station.queries.ask(name, key, subject)
     try:
-        yield Until(lambda: query.rows is not None, f"the answer to a {name} query")
+        yield Until(lambda: query.rows is not None or query.refusal is not None, f"the answer to a {name} query")
     finally:
         station.queries.abandon(query)
+    if query.refusal is not None:
+        raise query.refusal
     return query.rows or []
 
 
@@ -63,6 +75,15 @@ def complex_books(station: Station, underlying: str) -> Steps[list[ComplexBookIn
 def open_routes(station: Station) -> Steps[list[OpenRoute]]:
     rows = yield from ask(station, queries.ROUTES, EVERY_SHARD)
     return sorted((decode(OpenRoute, row) for row in rows), key=lambda route: (route.sent_ns, route.route_id))
+
+
+def open_orders(station: Station, member: str = "") -> Steps[list[OpenOrder]]:
+    rows = yield from ask(station, queries.ORDERS, EVERY_SHARD, member)
+    return sorted((decode(OpenOrder, row) for row in rows), key=lambda order: order.series)
+
+
+def members(station: Station) -> Steps[list[MemberInfo]]:
+    return [decode(MemberInfo, row) for row in sorted((yield from ask(station, queries.MEMBERS)))]
 
 
 def not_listed(subject: object) -> RequestRejected:

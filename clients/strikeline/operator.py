@@ -1,7 +1,9 @@
-"""The operator's client: listings, settings, halts, the day, and routes that need settling."""
+"""The operator's client: listings, settings, halts, the day, members, and routes that need settling."""
 
+import time
 from collections.abc import Iterable, Mapping
 from datetime import date, datetime
+from functools import partial
 from typing import Any, Literal, TypedDict, Unpack
 
 from strikeline import lookups
@@ -9,13 +11,15 @@ from strikeline.connection import DEFAULT_TIMEOUT_S, Connection
 from strikeline.core.tracking import Pending
 from strikeline.errors import InvalidRequest
 from strikeline.handles import Price, Request
-from strikeline.stations import Address
+from strikeline.stations import Address, Key, TraderStation
 from strikeline.trading import encode
+from strikeline.waiting import Steps, Until
 from strikeline_protocol import codes, requests
 from strikeline_protocol.new_york import to_time_ns
-from strikeline_protocol.queries import OpenRoute
+from strikeline_protocol.queries import MemberInfo, OpenOrder, OpenRoute
 
 _SERIES_PER_MESSAGE = 5_000
+_POLL_S = 0.01
 
 
 class ClassOptions(TypedDict, total=False):
@@ -35,8 +39,17 @@ class ClassOptions(TypedDict, total=False):
 class Operator(Connection):
     """With `drop_copy`, its events are every member's reports, and each trade with both its parties."""
 
-    def __init__(self, address: Address, *, drop_copy: bool = False, timeout: float = DEFAULT_TIMEOUT_S) -> None:
-        super().__init__(address, codes.OPERATOR_NAME, codes.OPERATOR, timeout, drop_copy)
+    def __init__(
+        self,
+        address: Address,
+        *,
+        drop_copy: bool = False,
+        timeout: float = DEFAULT_TIMEOUT_S,
+        key: Key = None,
+        cursor: str | None = None,
+    ) -> None:
+        station = TraderStation(address, codes.OPERATOR_NAME, codes.OPERATOR, key, cursor, drop_copy=drop_copy)
+        super().__init__(station, timeout)
 
     def list_class(self, underlying: str, series: Iterable[str], **options: Unpack[ClassOptions]) -> Request:
         """List a class, or add series to one. An option that is left out stays as it is.
@@ -109,3 +122,40 @@ class Operator(Connection):
     def settle_route(self, route: OpenRoute, qty: int, price: Price | None = None) -> Request:
         """End a route in its market's place, with `qty` filled. If the market answers later with more, that counts."""
         return self._submit([encode(requests.SETTLE_ROUTE, route.series, route.route_id, qty, price)], Pending())
+
+    def admit(self, member: str, public_key: str, *, role: codes.Role = "member") -> Request:
+        """Let a key log in under a name. A key that the name had before stops working, for good."""
+        return self._submit([encode(requests.ADMIT, member, public_key, role)], Pending())
+
+    def suspend(self, member: str) -> Request:
+        """Cancel a member's orders and quotes, and reject its requests. It can still log in and read its reports."""
+        return self._submit([encode(requests.SUSPEND, member)], Pending())
+
+    def reinstate(self, member: str) -> Request:
+        """End a suspension."""
+        return self._submit([encode(requests.REINSTATE, member)], Pending())
+
+    def revoke(self, member: str) -> Request:
+        """Cancel as `suspend` does, end the member's sessions, and never admit its key again."""
+        return self._submit([encode(requests.REVOKE, member)], Pending())
+
+    def members(self, *, timeout: float | None = None) -> list[MemberInfo]:
+        return self._waiter.run(lookups.members(self._station), timeout)
+
+    def open_orders(self, member: str, *, timeout: float | None = None) -> list[OpenOrder]:
+        return self._waiter.run(lookups.open_orders(self._station, member), timeout)
+
+    def checkpoint(self, *, timeout: float | None = None) -> int:
+        """Take a checkpoint now, and return its sequence number once it is on the disk."""
+        return self._waiter.run(self._until_checkpointed(), timeout)
+
+    def _until_checkpointed(self) -> Steps[int]:
+        before = (yield from lookups.status(self._station))["sequence"]
+        self._queue([encode(requests.CHECKPOINT)], Pending())
+        while (taken := (yield from lookups.status(self._station))["checkpoint"]) <= before:
+            yield Until(partial(_has_come, time.monotonic() + _POLL_S), "the checkpoint")
+        return int(taken)
+
+
+def _has_come(moment: float) -> bool:
+    return time.monotonic() >= moment

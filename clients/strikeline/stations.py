@@ -1,5 +1,6 @@
 """A core joined to its sockets. A station never waits: `waiting` does that, by blocking or on an event loop."""
 
+import base64
 import math
 import os
 import secrets
@@ -7,27 +8,35 @@ import time
 from collections import deque
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import zmq
 
 from strikeline.core.queries import Queries
 from strikeline.core.reader import Reader
-from strikeline.core.session import Session
+from strikeline.core.session import Identity, Session
 from strikeline.core.trader import Trader
 from strikeline.errors import InvalidRequest, SessionEnded
-from strikeline_protocol import frames
-from strikeline_protocol.addresses import gateway_address
+from strikeline.handshakes import Handshakes
+from strikeline_protocol import codes, frames
+from strikeline_protocol.addresses import gateway_address, is_tcp
+from strikeline_protocol.cursors import Cursor, read_cursor
+from strikeline_protocol.key_files import KeyFile, read_key
 from strikeline_protocol.keys import Keys
 from strikeline_protocol.limits import FEED_QUEUE_MESSAGES
 from strikeline_protocol.links import Link
 from strikeline_protocol.packing import unpack
-from strikeline_protocol.rejection import Rejection
+from strikeline_protocol.rejection import Rejection, quoted
+from strikeline_protocol.text_files import UnreadableFile
 
 Address = str | os.PathLike[str]
+Key = str | os.PathLike[str] | KeyFile | None
 
 _MESSAGES_PER_TURN = 512
 _LOGOUT_LINGER_MS = 200
 _SILENCE_S = 1.5
+_QUEUED_FRAMES = 1_000
+_MOST_SOCKETS = 65_535
 
 
 def resolve(address: Address) -> str:
@@ -35,11 +44,29 @@ def resolve(address: Address) -> str:
     return address if isinstance(address, str) and "://" in address else gateway_address(Path(address))
 
 
+def load_key(key: Key) -> KeyFile | None:
+    try:
+        return key if key is None or isinstance(key, KeyFile) else read_key(Path(key))
+    except UnreadableFile as error:
+        raise InvalidRequest(str(error)) from None
+
+
+class _Context(zmq.Context[zmq.Socket[bytes]]):
+    """The SDK's own, one for each process, so that it can have more sockets than ZeroMQ's 1,023."""
+
+    _instance: Any = None
+
+    def __init__(self, io_threads: int = 1) -> None:
+        super().__init__(io_threads)
+        self.set(zmq.MAX_SOCKETS, _MOST_SOCKETS)
+
+
 class Station:
     """A connection to the gateway that can only ask questions. The others build on it."""
 
-    def __init__(self, address: Address) -> None:
+    def __init__(self, address: Address, key: Key = None) -> None:
         self.address = resolve(address)
+        self.key = load_key(key)
         self.links: list[Link] = []
         self.outgoing: deque[bytes] = deque()
         self.queries = Queries(self.outgoing)
@@ -48,6 +75,8 @@ class Station:
         # How many messages the last turn found waiting.
         self.backlog = 0
         self._heard_at = -math.inf
+        self._handshakes: Handshakes | None = None
+        self._refusal: SessionEnded | None = None
         self._gateway = self._connect(zmq.DEALER, self.address)
 
     def turn(self) -> None:
@@ -56,6 +85,10 @@ class Station:
             raise SessionEnded("closed", "this connection is closed; make a new one")
         self.backlog = 0
         self._receive()
+        if self._handshakes is not None and not self.backlog:
+            self._refusal = self._refusal or self._handshakes.refusal()
+        if self._refusal is not None:
+            raise self._refusal
         self._tick(time.monotonic())
         self._send()
 
@@ -68,17 +101,22 @@ class Station:
     def close(self) -> None:
         if not self.closed:
             self.closed = True
+            if self._handshakes is not None:
+                self._handshakes.stop()
             for link in self.links:
                 link.close()
 
     def _connect(self, kind: int, address: str) -> Link:
-        link = Link(zmq.Context.instance(), kind, FEED_QUEUE_MESSAGES if kind == zmq.SUB else 1_000)
+        link = Link(_Context.instance(), kind, FEED_QUEUE_MESSAGES if kind == zmq.SUB else _QUEUED_FRAMES)
         if kind == zmq.SUB:
             # Subscriptions count against the send queue's limit, and past it they are dropped in silence.
             link.socket.setsockopt(zmq.SNDHWM, 0)
         self.links.append(link)
+        if kind == zmq.DEALER and is_tcp(address):
+            self._handshakes = Handshakes(_Context.instance(), link, address, self.key is not None)
+            self.links.append(self._handshakes.link)
         try:
-            link.connect(address)
+            link.connect(address, self.key)
         except ValueError as error:
             Station.close(self)
             raise InvalidRequest(str(error)) from None
@@ -99,6 +137,8 @@ class Station:
         frame = unpack(data)
         if frame[0] == frames.REPLY:
             self.queries.receive(frame)
+        elif frame[0] == frames.ERROR and frame[3] is not None:
+            self.queries.refuse(frame[3], frame[1], frame[2])
 
     def _tick(self, now: float) -> None:
         self.queries.tick(now)
@@ -109,8 +149,8 @@ class Station:
 
 
 class SessionStation(Station):
-    def __init__(self, address: Address, session: Session) -> None:
-        super().__init__(address)
+    def __init__(self, address: Address, session: Session, key: Key = None) -> None:
+        super().__init__(address, key)
         self.session = session
         self.outgoing = session.outgoing
         self.queries = session.queries
@@ -121,13 +161,13 @@ class SessionStation(Station):
             raise self.session.ended
 
     def silence(self) -> str:
-        return "; the exchange is still starting" if self.session.exchange_is_starting else super().silence()
+        return f"; {self.session.holdup}" if self.session.holdup else super().silence()
 
     def close(self) -> None:
         if not self.closed:
             self.session.log_out()
             self._send()
-            self._gateway.close(_LOGOUT_LINGER_MS)
+            self._gateway.socket.setsockopt(zmq.LINGER, _LOGOUT_LINGER_MS)
             super().close()
 
     def _take(self, data: bytes) -> None:
@@ -138,13 +178,26 @@ class SessionStation(Station):
 
 
 class TraderStation(SessionStation):
-    def __init__(self, address: Address, member: str, role: int, drop_copy: bool = False) -> None:
+    def __init__(
+        self,
+        address: Address,
+        member: str,
+        role: int,
+        key: Key,
+        cursor: str | None,
+        cancel_on_disconnect: codes.CancelOnDisconnect = "quotes",
+        drop_copy: bool = False,
+    ) -> None:
         try:
             frames.MEMBER.encode(member)
         except Rejection as rejection:
             raise InvalidRequest(f"member: {rejection.text}") from None
-        self.trader = Trader(member, role, secrets.token_hex(8), drop_copy)
-        super().__init__(address, self.trader.session)
+        if cancel_on_disconnect not in codes.CANCEL_CHOICES:
+            raise InvalidRequest(f"cancel_on_disconnect: give one of {', '.join(codes.CANCEL_CHOICES)}")
+        cancels = codes.CANCEL_CHOICES.index(cancel_on_disconnect)
+        identity = Identity(member, role, secrets.token_hex(8), drop_copy, cancels)
+        self.trader = Trader(identity, None if cursor is None else _read_cursor(cursor))
+        super().__init__(address, self.trader.session, key)
         self.keys = self.trader.keys
 
     def _tick(self, now: float) -> None:
@@ -153,9 +206,9 @@ class TraderStation(SessionStation):
 
 
 class FeedStation(Station):
-    def __init__(self, address: str, feed_address: str, topics: Sequence[bytes], feed_count: int, keys: Keys) -> None:
-        super().__init__(address)
-        self.reader = Reader(feed_count, keys, self.queries)
+    def __init__(self, beside: Station, feed_address: str, topics: Sequence[bytes], feed_count: int) -> None:
+        super().__init__(beside.address, beside.key)
+        self.reader = Reader(feed_count, beside.keys, self.queries)
         self._feed = self._connect(zmq.SUB, feed_address)
         for topic in topics:
             self._feed.socket.subscribe(topic)
@@ -168,3 +221,10 @@ class FeedStation(Station):
     def _tick(self, now: float) -> None:
         self.reader.tick()
         super()._tick(now)
+
+
+def _read_cursor(text: str) -> Cursor:
+    try:
+        return read_cursor(base64.urlsafe_b64decode(text))
+    except (Rejection, ValueError, TypeError):
+        raise InvalidRequest(f"cursor: {quoted(text)} is not what a connection's `cursor` gave") from None

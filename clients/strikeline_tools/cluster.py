@@ -50,7 +50,7 @@ def temporary_cluster(shards: int, scripted: bool = False) -> Iterator[Superviso
     stop_on_signals()
     with (
         tempfile.TemporaryDirectory(prefix="strikeline-") as folder,
-        Supervisor(Plan(Path(folder), shards, scripted=scripted)) as supervisor,
+        Supervisor(Plan(Path(folder), shards, scripted=scripted, temporary=True)) as supervisor,
     ):
         yield supervisor
 

@@ -1,5 +1,6 @@
 """The entry point: gathers the commands, and turns a failure into one line and an exit status."""
 
+import logging
 import os
 import sys
 from collections.abc import Callable
@@ -10,18 +11,33 @@ import typer
 from strikeline.errors import StrikelineError
 from strikeline_deploy.plan import ClusterError
 from strikeline_protocol.text_files import UnreadableFile
-from strikeline_tools.commands import admin, admin_day, away, demo, report, run, status, up
+from strikeline_tools.commands import (
+    admin,
+    admin_day,
+    admin_members,
+    away,
+    demo,
+    journal,
+    keys,
+    report,
+    run,
+    status,
+    up,
+    verify,
+)
 from strikeline_tools.terminal import describe_build, say
 
 _ADMIN: list[Callable[..., None]] = [admin.add, admin.settings, admin.routes, admin.settle]
 _ADMIN += [admin_day.halt, admin_day.resume, admin_day.underlying_open, admin_day.close, admin_day.start_day]
+_ADMIN += [admin_members.members, admin_members.admit, admin_members.suspend, admin_members.reinstate]
+_ADMIN += [admin_members.revoke, admin_members.checkpoint]
 _GROUPS: list[tuple[str, str, list[Callable[..., None]]]] = [
     ("admin", "Change a running cluster.", _ADMIN),
     ("report", "Reports from the recorded events.", [report.auctions, report.professionals]),
 ]
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (up.up, status.status, run.run, demo.demo, away.away):
+for command in (up.up, status.status, run.run, demo.demo, away.away, keys.keys, journal.journal, verify.verify):
     app.command()(command)
 
 for name, summary, commands in _GROUPS:
@@ -47,6 +63,7 @@ def _options(
 
 
 def main() -> None:
+    logging.basicConfig(format="strikeline: %(message)s")
     try:
         app(prog_name="strikeline")
     except BrokenPipeError:

@@ -1,7 +1,7 @@
 """The options that several commands have."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 import typer
 
@@ -12,19 +12,37 @@ DataDir = Annotated[
     Path | None, typer.Option(metavar="D", help=f"The cluster's data directory.  [default: {DEFAULT_DATA_DIR}]")
 ]
 Connect = Annotated[str | None, typer.Option(metavar="URL", help="A cluster's address, instead of --data-dir.")]
+KeyOption = Annotated[
+    Path | None, typer.Option("--key", metavar="FILE", envvar="STRIKELINE_KEY", help="A key file, for --connect.")
+]
 Shards = Annotated[int | None, typer.Option(metavar="N", min=1, max=MAX_SHARDS, help="How many shard processes.")]
 ChainFile = Annotated[Path | None, typer.Option("--chain", metavar="FILE", help="A Cboe quotedata download to list.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 
-def cluster_address(data_dir: Path | None, connect: str | None) -> str:
+class Target(NamedTuple):
+    """A running cluster, and the key for it."""
+
+    address: str
+    key: Path | None
+
+
+def find_cluster(data_dir: Path | None, connect: str | None, key: Path | None = None) -> Target:
     if connect is not None:
         if data_dir is not None:
             raise typer.BadParameter("give --data-dir or --connect, not both")
         if "://" not in connect:
             raise typer.BadParameter(f"--connect takes an address such as tcp://127.0.0.1:7700, not {connect!r}")
-        return connect
+        return Target(connect, key)
     data_dir = data_dir or DEFAULT_DATA_DIR
     if not is_listening(data_dir):
         raise ClusterError(f"no cluster is running in {data_dir}; start one with `strikeline up`")
-    return gateway_address(data_dir)
+    return Target(gateway_address(data_dir), None)
+
+
+def recorded_dir(data_dir: Path | None) -> Path:
+    """A data directory to read, whether or not its cluster is running."""
+    data_dir = data_dir or DEFAULT_DATA_DIR
+    if not any((data_dir / "journal").glob("*.log")):
+        raise ClusterError(f"{data_dir} holds no journal; give a cluster's data directory as --data-dir")
+    return data_dir

@@ -20,8 +20,12 @@ def say(message: str) -> None:
     print(*map(plain, message.split("\n")), sep="\n", file=sys.stderr, flush=True)
 
 
+def json_line(value: object) -> bytes:
+    return orjson.dumps(value, default=str, option=orjson.OPT_APPEND_NEWLINE)
+
+
 def print_json(value: object) -> None:
-    sys.stdout.buffer.write(orjson.dumps(value, default=str, option=orjson.OPT_APPEND_NEWLINE))
+    sys.stdout.buffer.write(json_line(value))
 
 
 def describe_build() -> str:

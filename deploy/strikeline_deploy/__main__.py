@@ -1,5 +1,6 @@
 """The supervisor behind `strikeline.testing.Exchange`: `python -m strikeline_deploy PLAN`."""
 
+import logging
 import os
 import signal
 import sys
@@ -12,6 +13,7 @@ _PARENT = 0
 
 def main(written_plan: str) -> int:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    logging.basicConfig(format="strikeline: %(message)s")
     started = False
     try:
         with Supervisor(Plan.from_json(written_plan)) as supervisor:

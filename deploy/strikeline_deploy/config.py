@@ -6,10 +6,10 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, Strict, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, PositiveInt, Strict, ValidationError
 
 from strikeline_deploy.plan import MAX_SHARDS, ClusterError
-from strikeline_protocol.codes import Rulebook, ShardBy
+from strikeline_protocol.codes import Role, Rulebook, ShardBy
 from strikeline_protocol.new_york import OPENS
 from strikeline_protocol.text_files import read_text
 
@@ -34,11 +34,28 @@ class ClassConfig(_Table):
     state: Literal["pre_open", "open"] | None = None
 
 
+class MemberConfig(_Table):
+    name: str
+    key: str
+    role: Role = "member"
+
+
+class LimitsConfig(_Table):
+    messages_per_s: PositiveInt | None = None
+    connections: PositiveInt | None = None
+    member_connections: PositiveInt | None = None
+    retained_mb: PositiveInt | None = None
+    hang_s: PositiveInt | None = None
+
+
 class Config(_Table):
     data_dir: str | None = None
     shards: int | None = Field(default=None, ge=1, le=MAX_SHARDS)
     shard_by: ShardBy | None = None
     listen: str | None = None
+    keys: str | None = None
+    members: list[MemberConfig] = []
+    limits: LimitsConfig = LimitsConfig()
     pins: dict[str, int] = {}
     hours: Literal["always", "real"] | None = None
     holidays: list[date] = []

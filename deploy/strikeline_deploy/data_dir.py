@@ -4,7 +4,7 @@ import fcntl
 import os
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 
 from strikeline_deploy.plan import ClusterError
@@ -13,6 +13,7 @@ from strikeline_protocol.addresses import socket_dir
 # The children of a supervisor that was just killed need a moment to notice.
 _LOCK_PATIENCE_S = 2.0
 _LOCK_RETRY_S = 0.02
+_OWN_NAMES = {"journal", "events", "checkpoints", "sockets", "strikeline.lock"}
 
 
 @contextmanager
@@ -20,6 +21,7 @@ def hold(data_dir: Path) -> Iterator[int]:
     """Yields the lock's descriptor. The children inherit it, so the lock lasts until the last of them has gone."""
     try:
         data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
+        _make_private(data_dir)
         descriptor = os.open(data_dir / "strikeline.lock", os.O_RDWR | os.O_CREAT, 0o600)
     except OSError as error:
         raise ClusterError(f"cannot use {data_dir} as the data directory: {error.strerror}") from None
@@ -34,21 +36,42 @@ def hold(data_dir: Path) -> Iterator[int]:
         os.close(descriptor)
 
 
+@contextmanager
+def hold_stopped(data_dir: Path) -> Iterator[None]:
+    """Keeps a cluster from starting, and writes nothing. A copy that has no lock file has no cluster either."""
+    path = data_dir / "strikeline.lock"
+    with path.open("rb") if path.exists() else nullcontext() as file:
+        if file is not None:
+            _wait_for_lock(file.fileno(), data_dir, "stop it first")
+        yield
+
+
+def _make_private(data_dir: Path) -> None:
+    """A folder that has other things in it is left as it is. The folders inside are private in any case."""
+    if data_dir.stat().st_uid == os.getuid() and {path.name for path in data_dir.iterdir()} <= _OWN_NAMES:
+        data_dir.chmod(0o700)
+    for name in _OWN_NAMES:
+        if (data_dir / name).is_dir():
+            (data_dir / name).chmod(0o700)
+
+
 def _lock(descriptor: int, data_dir: Path) -> None:
+    _wait_for_lock(descriptor, data_dir, "stop it or use another --data-dir")
+    os.ftruncate(descriptor, 0)
+    os.pwrite(descriptor, f"{os.getpid()}\n".encode(), 0)
+
+
+def _wait_for_lock(descriptor: int, data_dir: Path, advice: str) -> None:
     deadline = time.monotonic() + _LOCK_PATIENCE_S
     while True:
         try:
             fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            break
+            return
         except BlockingIOError:
             if time.monotonic() > deadline:
                 holder = os.pread(descriptor, 32, 0).decode(errors="replace").strip()
-                raise ClusterError(
-                    f"a cluster is already running in {data_dir} (process {holder}); stop it or use another --data-dir"
-                ) from None
+                raise ClusterError(f"a cluster is already running in {data_dir} (process {holder}); {advice}") from None
             time.sleep(_LOCK_RETRY_S)
-    os.ftruncate(descriptor, 0)
-    os.pwrite(descriptor, f"{os.getpid()}\n".encode(), 0)
 
 
 def _make_socket_dir(data_dir: Path) -> Path:

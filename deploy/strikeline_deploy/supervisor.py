@@ -1,51 +1,31 @@
-"""Starts a cluster's processes, watches them, and stops them."""
+"""Starts a cluster's processes, starts again any that dies or hangs, and stops them.
 
+One thread does all of it, so that its owner is free to wait on the cluster. That thread also outlives every child,
+which matters on Linux: a child is killed when the thread that started it ends.
+"""
+
+import logging
+import os
 import select
-import signal
-import subprocess
-import sys
+import threading
+import time
 from collections.abc import Sequence
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from typing import Self
 
 from strikeline_deploy import data_dir
+from strikeline_deploy.child import HOPELESS
 from strikeline_deploy.plan import ClusterError, Plan
+from strikeline_deploy.ward import Ward
 from strikeline_protocol.addresses import is_listening
+from strikeline_protocol.loop import FINISH, RELEASE
 
-_STOP_TIMEOUT_S = 5.0
+_TICK_S = 0.25
 _LISTEN_RETRY_S = 0.005
-
-
-class Child:
-    """Its standard input is its lifeline, and its standard output ends when it does."""
-
-    def __init__(self, name: str, plan: Plan, lock: int) -> None:
-        self.name = name
-        command = [sys.executable, "-P", "-m", "strikeline_deploy.child", name, plan.to_json()]
-        self._process = subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0, pass_fds=[lock]
-        )
-        assert self._process.stdin is not None
-        assert self._process.stdout is not None
-        self.lifeline, self._output = self._process.stdin, self._process.stdout
-
-    def fileno(self) -> int:
-        return self._output.fileno()
-
-    def cause_of_death(self) -> str:
-        last_words = self._output.read().decode(errors="replace").strip()
-        status = self._process.wait()
-        if status < 0:
-            return f"the {self.name} was killed by {signal.Signals(-status).name}"
-        return f"the {self.name} stopped: {last_words or f'exit status {status}'}"
-
-    def reap(self) -> None:
-        try:
-            self._process.wait(_STOP_TIMEOUT_S)
-        except subprocess.TimeoutExpired:
-            self._process.kill()
-            self._process.wait()
-        self._output.close()
+# Before the cluster has first traded, so many deaths in a row mean that it cannot start.
+_MOST_DEATHS_AT_START = 5
+_LAST_CHECKPOINT_S = 60.0
+_log = logging.getLogger(__name__)
 
 
 class Supervisor:
@@ -53,15 +33,23 @@ class Supervisor:
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
-        self._children: list[Child] = []
         self._resources = ExitStack()
+        self._released = False
+        self._stops_at: float | None = None
+        self._failure = "the supervisor failed"
 
     def __enter__(self) -> Self:
+        self.plan.wiring()
         with ExitStack() as resources:
             lock = resources.enter_context(data_dir.hold(self.plan.data_dir))
-            resources.callback(self._stop)
-            for name in ["sequencer", "router", *(f"shard-{index}" for index in range(self.plan.shards))]:
-                self._children.append(Child(name, self.plan, lock))
+            self._orders, self._order = os.pipe()
+            self._ended, self._end = os.pipe()
+            for descriptor in (self._orders, self._order, self._ended, self._end):
+                resources.callback(os.close, descriptor)
+            thread = threading.Thread(target=self._run, args=[lock], name="supervisor", daemon=True)
+            thread.start()
+            resources.callback(thread.join)
+            resources.callback(os.write, self._order, FINISH)
             while not is_listening(self.plan.data_dir):
                 self.watch(_LISTEN_RETRY_S)
             self._resources = resources.pop_all()
@@ -71,19 +59,73 @@ class Supervisor:
         self._resources.close()
 
     def release(self) -> None:
-        with suppress(BrokenPipeError):
-            self._children[0].lifeline.write(b"release\n")
+        os.write(self._order, RELEASE)
 
     def watch(self, timeout_s: float | None, also: Sequence[int] = ()) -> bool:
-        """Wait, and return whether one of `also` is readable. Raises `ClusterError` if a process has died."""
-        watched: list[int | Child] = [*also, *self._children]
-        ready, _, _ = select.select(watched, [], [], timeout_s)
-        if ready and isinstance(ready[0], Child):
-            raise ClusterError(ready[0].cause_of_death())
+        """Wait, and return whether one of `also` is readable. Raises `ClusterError` if the cluster cannot go on."""
+        ready, _, _ = select.select([*also, self._ended], [], [], timeout_s)
+        if self._ended in ready:
+            raise ClusterError(self._failure)
         return bool(ready)
 
-    def _stop(self) -> None:
-        for child in self._children:
-            child.lifeline.close()
-        while self._children:
-            self._children.pop().reap()
+    def _run(self, lock: int) -> None:
+        names = ["sequencer", "router", *(f"shard-{index}" for index in range(self.plan.shards))]
+        wards: list[Ward] = []
+        try:
+            wards.extend(Ward(name, self.plan, lock) for name in names)
+            self._supervise(wards)
+        except (ClusterError, OSError) as error:
+            self._failure = str(error)
+            if self._stops_at is not None:
+                _log.warning("%s", error)
+        finally:
+            for ward in wards:
+                ward.cut_lifeline()
+            for ward in wards:
+                ward.close()
+            os.write(self._end, b".")
+
+    def _supervise(self, wards: list[Ward]) -> None:
+        next_tick = 0.0
+        while True:
+            now = time.monotonic()
+            if now >= next_tick:
+                next_tick = now + _TICK_S
+                self._tick(wards, now)
+            for ward in wards:
+                if ward.process is None and now >= ward.starts_at:
+                    ward.start(self._released)
+                    ward.tell(b"" if self._stops_at is None else FINISH)
+            wakes_at = min([next_tick, *(ward.starts_at for ward in wards if ward.process is None)])
+            watched: list[int | Ward] = [self._orders, *(ward for ward in wards if ward.process is not None)]
+            for stirred in select.select(watched, [], [], max(wakes_at - time.monotonic(), 0))[0]:
+                if not (self._note_death(stirred) if isinstance(stirred, Ward) else self._take_order(wards[0])):
+                    return
+
+    def _tick(self, wards: list[Ward], now: float) -> None:
+        if self._stops_at is not None and now > self._stops_at:
+            raise ClusterError("stopped with no last checkpoint; the next start replays the journal instead")
+        for ward in wards:
+            ward.kill_if_hung(_TICK_S)
+
+    def _take_order(self, sequencer: Ward) -> bool:
+        """Returns whether to go on."""
+        order = os.read(self._orders, 1)
+        if order == RELEASE:
+            self._released = True
+        elif self.plan.temporary or not self._released:
+            return False
+        else:
+            self._stops_at = time.monotonic() + _LAST_CHECKPOINT_S
+        sequencer.tell(order)
+        return True
+
+    def _note_death(self, ward: Ward) -> bool:
+        """Returns whether to go on."""
+        status, cause = ward.bury()
+        if status == 0 and self._stops_at is not None:
+            return False
+        if status == HOPELESS or (not self._released and ward.quick_deaths >= _MOST_DEATHS_AT_START):
+            raise ClusterError(cause)
+        _log.warning("%s; starting it again", cause)
+        return True

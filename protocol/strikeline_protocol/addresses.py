@@ -37,15 +37,40 @@ def is_listening(data_dir: Path) -> bool:
         return probe.connect_ex(gateway_address(data_dir).removeprefix("ipc://")) == 0
 
 
-def feed_address_beside(listen: str) -> str:
-    """Check a TCP address for the gateway, and return the feeds': the next port."""
+def is_tcp(address: str) -> bool:
+    return address.startswith("tcp://")
+
+
+def is_beyond_this_host(address: str) -> bool:
+    """Whether another host could reach a socket that listens there."""
+    if address.startswith(("ipc://", "inproc://")):
+        return False
     try:
-        parts = urlsplit(listen)
+        return not ipaddress.IPv4Address(urlsplit(address).hostname).is_loopback
+    except ValueError:
+        return True
+
+
+def host_and_port(address: str) -> tuple[str, int]:
+    """Of a TCP address to listen on."""
+    try:
+        parts = urlsplit(address)
         host, port = ipaddress.IPv4Address(parts.hostname), parts.port
     except ValueError:
         port = None
     if port is None or parts.scheme != "tcp" or parts.path or not 0 < port < 65_535:
-        raise ValueError(f"{listen!r} is not an address such as tcp://127.0.0.1:7700")
-    if not host.is_loopback:
-        raise ValueError(f"{listen} is not loopback: clients declare their own names, so others must not reach it")
+        raise ValueError(f"{address!r} is not an address such as tcp://127.0.0.1:7700")
+    return str(host), port
+
+
+def feed_address_beside(listen: str) -> str:
+    """The feeds take the port after the gateway's."""
+    host, port = host_and_port(listen)
     return f"tcp://{host}:{port + 1}"
+
+
+def as_reached_through(gateway: str, address: str) -> str:
+    """A cluster that listens on every interface is reached at the host that its gateway was."""
+    if address.startswith("tcp://0.0.0.0:"):
+        return f"{gateway.rpartition(':')[0]}:{address.rpartition(':')[2]}"
+    return address

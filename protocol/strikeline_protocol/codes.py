@@ -50,6 +50,17 @@ SEQUENCER: Final = 3
 ROLES: Final[tuple[str, ...]] = get_args(Role)
 OPERATOR_NAME: Final = "OPERATOR"
 
+CancelOnDisconnect = Literal["quotes", "all", "none"]
+CANCELS_QUOTES: Final = 0
+CANCELS_ALL: Final = 1
+CANCELS_NONE: Final = 2
+CANCEL_CHOICES: Final[tuple[str, ...]] = get_args(CancelOnDisconnect)
+
+Standing = Literal["active", "suspended", "revoked"]
+ACTIVE: Final = 0
+SUSPENDED: Final = 1
+REVOKED: Final = 2
+
 Feed = Literal["bbo", "depth", "trades", "states", "exposures", "imbalances", "auctions", "complex"]
 BBO_FEED: Final = 0
 DEPTH_FEED: Final = 1
@@ -93,9 +104,16 @@ HALT: Final = 46
 RESUME: Final = 47
 CLOSE_DAY: Final = 48
 START_DAY: Final = 49
+ADMIT: Final = 50
+SUSPEND: Final = 51
+REINSTATE: Final = 52
+REVOKE: Final = 53
+CHECKPOINT: Final = 54
 
 # From the sequencer, beside CLOCK.
-DISCONNECT: Final = 70
+DISCONNECT: Final = 70  # what the session cancels
+OUTAGE: Final = 71
+QUARANTINE: Final = 72  # sequence, partition, timer, cause
 
 # Private events.
 ACCEPTED: Final = 1

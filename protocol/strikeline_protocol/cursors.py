@@ -64,12 +64,17 @@ class Cursor:
                 left.append((recipient, pack(blocks)))
         return left
 
+    def copy(self) -> Cursor:
+        twin = Cursor(self.watermark)
+        twin._beyond = self._beyond.copy()
+        return twin
+
     def to_bytes(self) -> bytes:
         return pack((self.watermark, self._beyond))
 
 
 def read_cursor(data: bytes) -> Cursor:
-    match unpack_untrusted(data, "cursor"):
+    match unpack_untrusted(data, "cursor", len(data)):
         case (int(watermark), dict(beyond), *_) if watermark >= 0:
             cursor = Cursor(watermark)
         case _:

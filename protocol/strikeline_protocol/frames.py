@@ -6,6 +6,8 @@ from typing import Final
 
 from strikeline_protocol import codes
 from strikeline_protocol.fields import BYTES, CHOICE, FLAG, NAME, ROWS, TEXT, WHOLE, Field, Layout
+from strikeline_protocol.packing import pack
+from strikeline_protocol.rejection import Rejection
 
 # From a client.
 LOGIN: Final = 1
@@ -16,8 +18,8 @@ LOGOUT: Final = 5
 SCRIPTED: Final = 6
 
 # From the sequencer.
-WELCOME: Final = 20  # attempt, session, last_frame, watermark
-REPORTS: Final = 21  # number, watermark, [(recipient, packed blocks)]
+WELCOME: Final = 20  # attempt, session, last_frame, watermark, login
+REPORTS: Final = 21  # number, watermark, [(recipient, packed blocks)], login
 REPLY: Final = 22  # query id, part, parts, rows
 ERROR: Final = 23  # reason, text, the id of the query or None
 
@@ -44,6 +46,7 @@ FROM_CLIENT: Final = {
                 Field("cursor", BYTES, None),
                 Field("resumes", WHOLE, None),
                 Field("drop_copy", FLAG, False),
+                Field("cancel_on_disconnect", CHOICE, codes.CANCELS_QUOTES, codes.CANCEL_CHOICES),
             ],
         ),
         Layout("requests", REQUESTS, _NUMBERED_SECTIONS),
@@ -57,3 +60,7 @@ FROM_CLIENT: Final = {
         Layout("scripted", SCRIPTED, [*_NUMBERED_SECTIONS, *_SENDER, Field("time_ns", WHOLE)]),
     ]
 }
+
+
+def error(why: Rejection, query_id: int | None = None) -> bytes:
+    return pack((ERROR, why.reason, why.text, query_id))

@@ -3,13 +3,25 @@
 from __future__ import annotations
 
 import math
+import secrets
 from typing import Any, Final
 
 import zmq
 
+from strikeline_protocol.addresses import is_beyond_this_host, is_tcp
+from strikeline_protocol.key_files import KeyFile
+
 SENT: Final = 0
 FULL: Final = 1
 GONE: Final = 2
+
+# On a keyed link a routing id is a secret: whoever knew it could take its place.
+ROUTING_ID_BYTES: Final = 16
+
+_TURN_BYTES: Final = 4 * 1024 * 1024
+_MOST_PARTS: Final = 16
+# How long a peer may leave a handshake unfinished, or what it was sent unacknowledged.
+_PEER_PATIENCE_MS: Final = 5_000
 
 # Plain ints: pyzmq's flag enums cost a microsecond each time that they are combined.
 _DONTWAIT: Final = int(zmq.DONTWAIT)
@@ -32,18 +44,34 @@ class Link:
         self.socket.setsockopt(zmq.RECONNECT_IVL, 10)
         self.socket.setsockopt(zmq.RECONNECT_IVL_MAX, 200)
         self.socket.setsockopt(zmq.BACKLOG, 1_024)
+        self.socket.setsockopt(zmq.HANDSHAKE_IVL, _PEER_PATIENCE_MS)
+        self.socket.setsockopt(zmq.TCP_MAXRT, _PEER_PATIENCE_MS)
         if kind == zmq.ROUTER:
             self.socket.setsockopt(zmq.ROUTER_MANDATORY, 1)
+            self.socket.setsockopt(zmq.ROUTER_HANDOVER, 1)
         self._recv: Any = self.socket.recv
         self._get: Any = self.socket.get
 
-    def bind(self, address: str) -> None:
+    def bind(self, address: str, key: KeyFile | None = None, domain: str = "") -> None:
+        """With a key, a TCP address takes only CURVE, and the `Doorkeeper` judges each peer. Bind other kinds first."""
+        if key is not None and is_tcp(address):
+            self.socket.setsockopt(zmq.CURVE_SERVER, 1)
+            self.socket.setsockopt(zmq.CURVE_SECRETKEY, bytes.fromhex(key.secret))
+            self.socket.setsockopt(zmq.ZAP_DOMAIN, domain.encode())
+        elif is_beyond_this_host(address):
+            raise OSError(f"will not listen on {address} without keys")
         try:
             self.socket.bind(address)
         except zmq.ZMQError as error:
             raise OSError(f"cannot listen on {address}: {zmq.strerror(error.errno or 0)}") from None
 
-    def connect(self, address: str) -> None:
+    def connect(self, address: str, key: KeyFile | None = None) -> None:
+        """An ipc socket is guarded by its folder, so the key is for TCP alone."""
+        if key is not None and is_tcp(address):
+            self.socket.setsockopt(zmq.CURVE_SERVERKEY, bytes.fromhex(key.exchange))
+            self.socket.setsockopt(zmq.CURVE_PUBLICKEY, bytes.fromhex(key.public))
+            self.socket.setsockopt(zmq.CURVE_SECRETKEY, bytes.fromhex(key.secret))
+            self.socket.setsockopt(zmq.ROUTING_ID, secrets.token_hex(ROUTING_ID_BYTES).encode())
         try:
             self.socket.connect(address)
         except zmq.ZMQError:
@@ -69,16 +97,21 @@ class Link:
         _send(self.socket, data, _DONTWAIT)
         return SENT
 
-    def drain(self, most: int) -> list[list[bytes]]:
-        """Up to `most` of the messages that have arrived, each as its parts."""
+    def drain(self, most: int, with_keys: bool = False) -> list[list[bytes]]:
+        """Up to `most` of the messages that have arrived, each as its parts; and then its sender's key, if asked."""
         messages: list[list[bytes]] = []
-        while len(messages) < most and self.readable():
+        size = 0
+        while len(messages) < most and size < _TURN_BYTES and self.readable():
             parts: list[bytes] = []
             more = True
             while more:
                 part = self._recv(_DONTWAIT, False)
-                parts.append(part.bytes)
                 more = part.more
+                if len(parts) < _MOST_PARTS:
+                    parts.append(part.bytes)
+                    size += len(parts[-1])
+            if with_keys:
+                parts.append(part.get("User-Id").encode())
             messages.append(parts)
         return messages
 
@@ -86,8 +119,8 @@ class Link:
         events: int = self._get(_EVENTS)
         return events & _POLLIN != 0
 
-    def close(self, linger_ms: int = 0) -> None:
-        self.socket.close(linger_ms)
+    def close(self) -> None:
+        self.socket.close()
 
 
 def wait_for_any(links: list[Link], timeout_s: float) -> None:

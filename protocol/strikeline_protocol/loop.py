@@ -1,7 +1,7 @@
 """The wait at the heart of each cluster process.
 
 A process watches its standard input, a pipe from the supervisor. When that closes, by a clean stop or because the
-supervisor was killed, the loop ends. So no process outlives its supervisor.
+supervisor was killed, the loop ends. Each byte on it is an order.
 """
 
 import os
@@ -12,17 +12,28 @@ from typing import Any, Self
 import zmq
 
 from strikeline_protocol.links import Link
+from strikeline_protocol.pulse import Pulse
+
+# The start-up listing is done, so members may log in.
+RELEASE = b"r"
+# Take a last checkpoint, and exit.
+FINISH = b"f"
 
 _SUPERVISOR = 0
 _POLLIN = int(zmq.POLLIN)
 _NS_PER_MS = 1_000_000
 
 
+class StartAgain(Exception):
+    """The process cannot go on, but a new one can."""
+
+
 class Loop:
-    def __init__(self, heartbeat_ns: int) -> None:
+    def __init__(self, heartbeat_ns: int, pulse: Pulse, released: bool) -> None:
         self.context = zmq.Context()
-        # Set once the supervisor has written anything: its word that the start-up listing is done.
-        self.released = False
+        self.pulse = pulse
+        self.released = released
+        self.finishing = False
         self._heartbeat_ns = heartbeat_ns
         self._next_beat_ns = time.monotonic_ns()
         self._watched: list[tuple[Any, int]] = [(_SUPERVISOR, _POLLIN)]
@@ -41,14 +52,16 @@ class Loop:
 
     def wait(self, at_most_ns: int | None = None) -> bool:
         """Block until a message or the next beat. False when it is time to stop."""
+        self.pulse.beat()
         wait_ns = self._next_beat_ns - time.monotonic_ns()
         if at_most_ns is not None:
             wait_ns = min(wait_ns, at_most_ns)
         ready = zmq.zmq_poll(self._watched, max(0, -(-wait_ns // _NS_PER_MS)))
         if ready and ready[0][0] == _SUPERVISOR:
-            if not os.read(_SUPERVISOR, 64):
-                return False
-            self.released = True
+            orders = os.read(_SUPERVISOR, 64)
+            self.released |= RELEASE in orders
+            self.finishing |= FINISH in orders
+            return bool(orders)
         return True
 
     def beat_is_due(self) -> bool:

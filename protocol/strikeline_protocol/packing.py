@@ -26,10 +26,10 @@ def unpack(data: bytes) -> Any:
     return _unpackb(data, use_list=False)
 
 
-def unpack_untrusted(data: bytes, what: str) -> Row:
-    """Read an array that a client wrote."""
+def unpack_untrusted(data: bytes, what: str, longest: int = MAX_LIST_LENGTH) -> Row:
+    """Read an array that a client wrote. `longest` bounds its maps."""
     try:
-        value = _unpackb(data, use_list=False, max_array_len=MAX_LIST_LENGTH, max_map_len=MAX_LIST_LENGTH)
+        value = _unpackb(data, use_list=False, max_array_len=MAX_LIST_LENGTH, max_map_len=longest)
     except (ValueError, TypeError, OverflowError) as error:
         raise Rejection("malformed", f"the {what} is not valid msgpack: {_cause(error)}") from None
     if not isinstance(value, tuple):

@@ -4,7 +4,19 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, Final
 
-from strikeline_protocol.codes import Rulebook, SeriesState, ShardBy, Side
+from strikeline_protocol.codes import (
+    AWAY_MARKET,
+    MEMBER,
+    OPERATOR,
+    Capacity,
+    Role,
+    Rulebook,
+    SeriesState,
+    ShardBy,
+    Side,
+    Standing,
+    TimeInForce,
+)
 from strikeline_protocol.events import PriceLevel
 from strikeline_protocol.prices import parse_price, to_decimal
 from strikeline_protocol.ticks import TICKS
@@ -16,8 +28,12 @@ SERIES: Final = "series"
 SNAPSHOT: Final = "snapshot"
 ROUTES: Final = "routes"
 COMPLEX_BOOKS: Final = "complex_books"
+ORDERS: Final = "orders"
+MEMBERS: Final = "members"
 
-ANSWERED_BY_SHARDS: Final = (KEYS, CLASSES, SERIES, SNAPSHOT, ROUTES, COMPLEX_BOOKS)
+ANSWERED_BY_SHARDS: Final = (KEYS, CLASSES, SERIES, SNAPSHOT, ROUTES, COMPLEX_BOOKS, ORDERS)
+# These need a login, and the role that may ask besides the operator.
+PRIVATE: Final = {ORDERS: MEMBER, ROUTES: AWAY_MARKET, MEMBERS: OPERATOR}
 
 
 @dataclass(frozen=True, slots=True)
@@ -103,3 +119,30 @@ class ComplexBookInfo:
     bid_qty: int
     ask: Decimal | None
     ask_qty: int
+
+
+@dataclass(frozen=True, slots=True)
+class OpenOrder:
+    """A live order, whichever session entered it. A complex order has the `series` of its first option leg."""
+
+    series: str
+    id: str
+    side: Side
+    qty: int
+    price: Decimal | None
+    filled: int
+    remaining: int
+    capacity: Capacity
+    tif: TimeInForce
+    stop: Decimal | None
+    strategy: str | None
+
+
+@dataclass(frozen=True, slots=True)
+class MemberInfo:
+    """A name that was admitted, suspended or revoked. `key` is its public key."""
+
+    member: str
+    role: Role
+    key: str | None
+    standing: Standing

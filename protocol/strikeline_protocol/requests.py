@@ -220,3 +220,11 @@ START_DAY: Final = _request(
     Field("closes_ns", WHOLE, None),
     Field("underlyings_open", FLAG, False),
 )
+_MEMBER: Final = Field("member", NAME)
+ADMIT: Final = _request(
+    codes.OPERATOR, "admit", codes.ADMIT, _MEMBER, Field("key", TEXT), Field("role", CHOICE, codes.MEMBER, codes.ROLES)
+)
+SUSPEND: Final = _request(codes.OPERATOR, "suspend", codes.SUSPEND, _MEMBER)
+REINSTATE: Final = _request(codes.OPERATOR, "reinstate", codes.REINSTATE, _MEMBER)
+REVOKE: Final = _request(codes.OPERATOR, "revoke", codes.REVOKE, _MEMBER)
+CHECKPOINT: Final = _request(codes.OPERATOR, "checkpoint", codes.CHECKPOINT)

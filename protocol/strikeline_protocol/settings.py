@@ -31,6 +31,7 @@ RULES: Final[dict[str, Rule]] = {
     "ticks": TicksRule("penny"),
     "max_qty": WholeRule(10_000, 10_000, None, "ISE 714(b)(3)"),
     "max_shares": WholeRule(100_000, 100_000, None, "ISE 722.07(e)"),
+    "max_open_orders": WholeRule(1_000_000, 1, None),
     "route_timer_ms": WholeRule(200, 0, 1_000, "Phlx 1017(k)(C)(2)"),
     "atr_width": BandsRule(_BAND_TABLE),
     "atr_posting_ms": WholeRule(250, 0, 1_000, "Phlx 1099(a)(2)"),
@@ -66,6 +67,7 @@ class Settings:
     ticks: Ticks
     max_qty: int
     max_shares: int
+    max_open_orders: int
     route_timer_ms: int
     atr_width: Bands
     atr_posting_ms: int

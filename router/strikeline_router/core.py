@@ -56,6 +56,9 @@ class Router:
         self._reported: Row = (0,) * placement.shards
         self._any_shard_queries = 0
         self._results: list[bytes] = []
+        # The keys that may read the feeds, once the sequencer has told them.
+        self.admitted: set[str] | None = None
+        self._admitted_version = -1
 
     def from_sequencer(self, data: bytes) -> None:
         message: Row = unpack(data)
@@ -70,6 +73,12 @@ class Router:
                 lane.idle_through = lane.sent
         elif message[0] == spans.QUERY:
             self._ask(message)
+        elif message[0] == spans.PULL and message[1] in self._lanes:
+            self._to_shard(self._lanes[message[1]].peer, data)
+        elif message[0] == spans.PART:
+            self._pass_part(message)
+        elif message[0] == spans.ADMITTED:
+            self._admitted_version, self.admitted = message[1], set(message[2])
 
     def from_shard(self, peer: bytes, data: bytes) -> None:
         message: Row = unpack(data)
@@ -79,7 +88,9 @@ class Router:
         elif message[0] == spans.BEHIND:
             _, index, applied = message
             self._lanes[index] = Lane(index, peer, applied)
-        elif message[0] == spans.ANSWER:
+        elif message[0] == spans.LOAD:
+            self._to_sequencer(pack((*message, peer)))
+        else:
             self._to_sequencer(data)
 
     def flush(self) -> None:
@@ -103,7 +114,7 @@ class Router:
         self._send_results([])
 
     def _send_results(self, idle: list[Row]) -> None:
-        self._to_sequencer(pack((spans.RESULTS, self._pid, self._results, idle)))
+        self._to_sequencer(pack((spans.RESULTS, self._pid, self._results, idle, self._admitted_version)))
         self._results = []
 
     def _dispatch(self, after: int, through: int, records: Row) -> None:
@@ -150,6 +161,11 @@ class Router:
             return
         while lane.in_flight and lane.in_flight[0][0] <= applied:
             lane.in_flight_bytes -= lane.in_flight.popleft()[1]
+
+    def _pass_part(self, part: Row) -> None:
+        shard: int = part[1]
+        own = [row for row in part[6] if row[0].startswith(EVERY_SHARD) or self._placement.shard_of(row[0]) == shard]
+        self._to_shard(part[8], pack((*part[:6], own, part[7])))
 
     def _ask(self, query: Row) -> None:
         """A shard that is still replaying would answer from the past, so it is not asked. The client asks again."""

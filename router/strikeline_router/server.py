@@ -6,38 +6,42 @@ from contextlib import suppress
 
 import zmq
 
+from strikeline_protocol.doorkeeper import CLUSTER, MEMBERS, Doorkeeper
 from strikeline_protocol.limits import FEED_QUEUE_MESSAGES
 from strikeline_protocol.links import Link
 from strikeline_protocol.loop import Loop
-from strikeline_protocol.spans import HEARTBEAT_NS
+from strikeline_protocol.wiring import Wiring
 from strikeline_router.core import Router
 from strikeline_router.placement import Placement
 
 _MESSAGES_PER_TURN = 256
-_MAX_SUBSCRIPTION_BYTES = 256
+# A CURVE handshake has to fit too.
+_MAX_SUBSCRIPTION_BYTES = 1_024
 
 
-def run_router(
-    placement: Placement, sequencer_address: str, work_address: str, collect_address: str, feed_addresses: list[str]
-) -> None:
-    with Loop(HEARTBEAT_NS) as loop:
-        _start_fan_out(loop.context, collect_address, feed_addresses)
-        sequencer = loop.watch(Link(loop.context, zmq.DEALER, queue_limit=10_000))
-        sequencer.connect(sequencer_address)
-        shards = loop.watch(Link(loop.context, zmq.ROUTER))
-        shards.bind(work_address)
-        router = Router(placement, os.getpid(), sequencer.send, shards.send_to)
-        while loop.wait():
-            for peer, data in shards.drain(_MESSAGES_PER_TURN):
-                router.from_shard(peer, data)
-            for (data,) in sequencer.drain(_MESSAGES_PER_TURN):
-                router.from_sequencer(data)
-            if loop.beat_is_due():
-                router.beat()
-            router.flush()
+def run_router(loop: Loop, wiring: Wiring, placement: Placement) -> None:
+    doorkeeper = None if wiring.key is None else Doorkeeper(loop.context, wiring.key.public)
+    if doorkeeper is not None:
+        loop.watch(doorkeeper.link)
+    _start_fan_out(loop.context, wiring)
+    sequencer = loop.watch(Link(loop.context, zmq.DEALER, queue_limit=10_000))
+    sequencer.connect(wiring.entries, wiring.key)
+    shards = loop.watch(Link(loop.context, zmq.ROUTER))
+    shards.bind(wiring.work, wiring.key, CLUSTER)
+    router = Router(placement, os.getpid(), sequencer.send, shards.send_to)
+    while loop.wait():
+        for peer, data in shards.drain(_MESSAGES_PER_TURN):
+            router.from_shard(peer, data)
+        for (data,) in sequencer.drain(_MESSAGES_PER_TURN):
+            router.from_sequencer(data)
+        if doorkeeper is not None:
+            doorkeeper.answer(router.admitted)
+        if loop.beat_is_due():
+            router.beat()
+        router.flush()
 
 
-def _start_fan_out(context: zmq.Context[zmq.Socket[bytes]], collect_address: str, feed_addresses: list[str]) -> None:
+def _start_fan_out(context: zmq.Context[zmq.Socket[bytes]], wiring: Wiring) -> None:
     """Feed messages go out, and subscriptions back to the shards, inside libzmq: Python never sees them."""
     collector = Link(context, zmq.XSUB, queue_limit=10_000)
     readers = Link(context, zmq.XPUB, queue_limit=FEED_QUEUE_MESSAGES, max_bytes=_MAX_SUBSCRIPTION_BYTES)
@@ -53,9 +57,9 @@ def _start_fan_out(context: zmq.Context[zmq.Socket[bytes]], collect_address: str
         close()
 
     try:
-        collector.bind(collect_address)
-        for address in feed_addresses:
-            readers.bind(address)
+        collector.bind(wiring.tapes, wiring.key, CLUSTER)
+        for address in wiring.feeds:
+            readers.bind(address, wiring.key, MEMBERS)
     except OSError:
         close()
         raise

@@ -1,7 +1,7 @@
 """The sequencer's logic, with no sockets and no clock.
 
-Each turn of the process is: `from_client` for what has arrived, one `commit`, then `from_router` for what has come
-back. Nothing leaves, for the router or for a client, before `commit` has synced the journal.
+Each turn of the process is: `from_client` for what has arrived, one `commit`, `from_router` for what has come back,
+and `step`. Nothing leaves, for the router or for a client, before `commit` has synced the journal.
 """
 
 from __future__ import annotations
@@ -10,20 +10,25 @@ from collections.abc import Callable
 from typing import Any, Final
 
 from strikeline_protocol import codes, frames, queries, spans
+from strikeline_protocol.cursors import Cursor
+from strikeline_protocol.limits import Limits
 from strikeline_protocol.packing import Row, pack, unpack
 from strikeline_protocol.rejection import Rejection, quoted
-from strikeline_protocol.version import RULES_VERSION, VERSION
-from strikeline_sequencer.delivery import Delivery
-from strikeline_sequencer.event_log import EventLog, Reports
+from strikeline_sequencer.checkpointer import Checkpointer
+from strikeline_sequencer.collector import Collector
+from strikeline_sequencer.delivery import Connection, Delivery
 from strikeline_sequencer.gateway import Gateway
-from strikeline_sequencer.journal import Journal
+from strikeline_sequencer.ledger import Ledger
 from strikeline_sequencer.progress import Progress
 from strikeline_sequencer.roster import Roster
 from strikeline_sequencer.stamper import Stamper
+from strikeline_sequencer.store import Store
+from strikeline_sequencer.timekeeper import Timekeeper
 
-_BEATS_PER_CLIENT_BEAT: Final = frames.HEARTBEAT_NS // spans.HEARTBEAT_NS
+_BEATS_PER_SECOND: Final = 1_000_000_000 // spans.HEARTBEAT_NS
 # After a restart, sessions have 5 s to log in again before their disconnects are journaled.
-_BEATS_TO_RETURN: Final = 5_000_000_000 // spans.HEARTBEAT_NS + 1
+_BEATS_TO_RETURN: Final = 5 * _BEATS_PER_SECOND + 1
+_WAITING_FRAMES_NS: Final = 20_000_000
 
 
 class Sequencer:
@@ -31,134 +36,111 @@ class Sequencer:
 
     def __init__(
         self,
-        journal: Journal,
-        log: EventLog,
+        store: Store,
+        recovered: tuple[Ledger, Cursor],
         roster: Roster,
+        limits: Limits,
         simulated_clock: bool,
         to_client: Callable[[bytes, bytes], int],
         to_router: Callable[[bytes], object],
     ) -> None:
         self.released = False
-        self.delivery = Delivery(log, to_client)
-        self._journal = journal
-        self._log = log
+        self.ledger, logged = recovered
+        self.delivery = Delivery(store.log, to_client)
+        self._store = store
         self._roster = roster
-        self._simulated_clock = simulated_clock
         self._to_client = to_client
         self._to_router = to_router
-        self._stamper = Stamper(journal)
-        self._progress = Progress(roster.shards, log.recover())
-        journal.drop_torn_end(log.highest)
-        self._gateway = Gateway(self._stamper, self.delivery, simulated_clock, self._admits, self._ask)
-        self._started_at = journal.head + 1
-        self._asked_to_resend: set[int] = set()
+        self._stamper = Stamper(store.journal, self.ledger)
+        self._progress = Progress(roster.shards, logged)
+        self._gateway = Gateway(self._stamper, self.delivery, limits, simulated_clock, self._admits, self._ask)
+        self._collector = Collector(store, self._stamper, self._progress, roster, self.delivery, to_router)
+        self._checkpointer = Checkpointer(store, self._stamper, roster.shards, to_router)
+        self._timekeeper = Timekeeper(self._stamper, roster, simulated_clock)
+        self._started_at = self.ledger.sequence + 1
+        self._is_finishing = False
         self._beats = 0
         self._beats_since_ready = 0
-        self._clock_ns = 0
 
     def start(self, now_ns: int) -> None:
-        self._move_time(now_ns)
-        self._stamper.stamp(spans.STARTED, 1, 0, "", codes.OPERATOR, (VERSION, RULES_VERSION), ())
+        self._timekeeper.start(now_ns)
         self.commit()
 
-    def from_client(self, peer: bytes, parts: list[bytes], now_ns: int) -> None:
-        self._move_time(now_ns)
-        self._gateway.receive(peer, parts)
+    def finish(self) -> bool:
+        """For a clean stop: take no more frames, and end the journal with a checkpoint. True once that is done."""
+        self._is_finishing = True
+        is_done = self._store.latest() == self.ledger.sequence
+        self.ledger.wants_checkpoint = not is_done
+        return is_done
 
-    def keep_time(self, now_ns: int) -> int | None:
-        """Stamp what time alone brings about: a clock message for a timer that is due, and disconnects.
-
-        Returns how soon to call again.
-        """
-        self._move_time(now_ns)
-        for session in self.delivery.lost:
-            if self.delivery.of_session(session) is None:
-                self._stamper.stamp_disconnect(session)
-        self.delivery.lost.clear()
-        deadline_ns = self._roster.next_deadline_ns(self._clock_ns)
-        if deadline_ns is None or self._simulated_clock or not self._has_replayed():
-            return None
-        if deadline_ns > self._stamper.time_ns:
-            return deadline_ns - now_ns
-        self._clock_ns = self._stamper.time_ns
-        self._stamper.stamp_clock()
-        return 0
+    def from_client(self, peer: bytes, key: str | None, parts: list[bytes], now_ns: int) -> None:
+        if not self._is_finishing:
+            self._timekeeper.move(now_ns)
+            self._gateway.receive(peer, key, parts)
 
     def commit(self) -> None:
-        after = self._journal.head
-        entries = self._stamper.sync()
-        if entries is not None:
-            self._send_entries(after, self._journal.head, [entries])
+        self._collector.commit()
         gateway = self._gateway
         for peer, reply in gateway.replies:
             self._to_client(peer, reply)
-        for peer in gateway.pinged:
-            connection = self.delivery.by_peer.get(peer)
-            if connection is not None:
-                self.delivery.beat(connection, self._progress.watermark)
+        for connection in gateway.pinged:
+            self.delivery.beat(connection, self._progress.watermark)
         gateway.replies.clear()
         gateway.pinged.clear()
 
-    def from_router(self, data: bytes) -> None:
+    def from_router(self, data: bytes, now_ns: int) -> None:
         message: Row = unpack(data)
         if message[0] == spans.RESULTS:
-            if message[1] != self._roster.router_pid:
-                self._roster.router_pid = message[1]
-                self._send_entries(self._journal.head, self._journal.head, [])
-            self._take_results(message[2], message[3])
+            self._collector.take_results(message[1], message[2], message[3], now_ns)
+            if message[4] != self.ledger.members_version and self.released:
+                self._to_router(pack((spans.ADMITTED, self.ledger.members_version, list(self.ledger.members.by_key))))
         elif message[0] == spans.FETCH:
-            records = self._journal.read_after(message[1])
-            if records:
-                self._send_entries(records[0].after, records[-1].through, [record.payload for record in records])
+            self._collector.fetch(message[1])
         elif message[0] == spans.ANSWER:
             self._to_client(message[1], message[2])
+        elif message[0] == spans.LOAD:
+            self._collector.send_part(message)
+        elif message[0] == spans.PIECE:
+            self._checkpointer.take_piece(message)
+
+    def step(self, now_ns: int) -> int | None:
+        """Do what no message brought about, and commit it. Returns how soon to call again."""
+        self._timekeeper.move(now_ns)
+        waits = [self.delivery.catch_up()]
+        if self._has_replayed():
+            if not self._is_finishing:
+                waits += [self._release_frames(now_ns), self._timekeeper.step(now_ns)]
+                self._stamp_disconnects()
+            waits.append(self._checkpointer.step(self._progress.watermark))
+        self.commit()
+        return min([wait for wait in waits if wait is not None], default=None)
 
     def beat(self) -> None:
-        self._asked_to_resend.clear()
         self._roster.beat()
-        self._send_entries(self._journal.head, self._journal.head, [])
+        self._collector.beat()
+        self._checkpointer.beat()
         self._beats += 1
+        is_second = self._beats % _BEATS_PER_SECOND == 0
+        if is_second:
+            self._gateway.next_second()
         for connection in list(self.delivery.by_peer.values()):
-            # A send is how a lost connection shows, and an away market's matters most.
-            if self._beats % _BEATS_PER_CLIENT_BEAT == 0 or connection.session.role == codes.AWAY_MARKET:
+            # A send is how a lost connection shows, and that matters most where there may be quotes.
+            if is_second or connection.session.active:
                 self.delivery.beat(connection, self._progress.watermark)
         if self._admits(codes.MEMBER):
             self._beats_since_ready += 1
             if self._beats_since_ready == _BEATS_TO_RETURN:
-                self.delivery.lost.extend(self._stamper.sessions.active())
+                self.delivery.lost.extend(self.ledger.sessions.active())
 
-    def _move_time(self, now_ns: int) -> None:
-        if not self._simulated_clock:
-            self._stamper.move_time(now_ns)
+    def _release_frames(self, now_ns: int) -> int | None:
+        are_waiting = self._gateway.pacer.release(self._progress.pace(self._store.journal.head(), now_ns))
+        return _WAITING_FRAMES_NS if are_waiting else None
 
-    def _send_entries(self, after: int, through: int, records: list[bytes]) -> None:
-        progress = self._progress
-        self._to_router(pack((spans.ENTRIES, after, through, progress.watermark, progress.reported, records)))
-
-    def _take_results(self, results: Row, idle: Row) -> None:
-        progress = self._progress
-        reports: Reports = []
-        for result in results:
-            _, shard, after, through, first, own, held, vitals = unpack(result)
-            self._roster.note_shard(shard, vitals)
-            if self._follows_on(shard, after):
-                reports.extend(progress.take(shard, first, through, list(own), held))
-        for shard, after, through in idle:
-            if self._follows_on(shard, after):
-                progress.take(shard, through, through, [], ())
-        watermark = progress.watermark
-        reports.extend(progress.advance())
-        if reports or progress.watermark > watermark:
-            self._log.append(progress.watermark, max(progress.reported), reports)
-            self.delivery.deliver(progress.watermark, reports)
-
-    def _follows_on(self, shard: int, after: int) -> bool:
-        if self._progress.follows_on(shard, after):
-            return True
-        if shard not in self._asked_to_resend:
-            self._asked_to_resend.add(shard)
-            self._to_router(pack((spans.RESEND, shard, self._progress.reported[shard])))
-        return False
+    def _stamp_disconnects(self) -> None:
+        for session in self.delivery.lost:
+            if self.delivery.of_session(session) is None:
+                self._stamper.stamp_disconnect(session)
+        self.delivery.lost.clear()
 
     def _has_replayed(self) -> bool:
         return self._progress.watermark >= self._started_at
@@ -166,21 +148,32 @@ class Sequencer:
     def _admits(self, role: int) -> bool:
         return self._has_replayed() and (self.released or role == codes.OPERATOR)
 
-    def _ask(self, peer: bytes, query: Row) -> None:
+    def _ask(self, peer: bytes, connection: Connection | None, query: Row) -> None:
         _, query_id, name, key, subject = query
-        connection = self.delivery.by_peer.get(peer)
-        if name == queries.STATUS:
-            self._gateway.replies.append((peer, pack((frames.REPLY, query_id, 0, 1, [self._status()]))))
+        subject = _permitted_subject(connection, name, subject)
+        if name in (queries.STATUS, queries.MEMBERS):
+            rows: list[Any] = [self._status()] if name == queries.STATUS else [*self.ledger.members.rows()]
+            self._gateway.replies.append((peer, pack((frames.REPLY, query_id, 0, 1, rows))))
         elif name not in queries.ANSWERED_BY_SHARDS:
-            self._gateway.refuse(peer, Rejection("malformed", f"there is no query {quoted(name)}"), query_id)
-        elif name == queries.ROUTES and (connection is None or connection.session.role == codes.MEMBER):
-            why = Rejection("not_permitted", "only the operator and away markets, logged in, may ask for routes")
-            self._gateway.refuse(peer, why, query_id)
+            raise Rejection("malformed", f"there is no query {quoted(name)}")
         elif self._has_replayed():
-            if name == queries.ROUTES and connection is not None and connection.session.role == codes.AWAY_MARKET:
-                subject = connection.session.member
             self._to_router(pack((spans.QUERY, peer, query_id, name, key, subject, self._progress.watermark)))
 
     def _status(self) -> dict[str, Any]:
         ready = self.released and self._has_replayed() and self._roster.all_are_heard()
-        return {"ready": ready, "sequence": self._journal.head, **self._roster.describe()}
+        stored = {"checkpoint": self._store.latest(), "history_after": self._store.log.segments.floor()}
+        return {"ready": ready, "sequence": self._store.journal.head(), **stored, **self._roster.describe()}
+
+
+def _permitted_subject(connection: Connection | None, name: str, subject: str) -> str:
+    """The operator may ask about anyone; a member or an away market only about itself."""
+    if name not in queries.PRIVATE:
+        return subject
+    if connection is None:
+        raise Rejection("not_logged_in", f"log in before a {name} query")
+    session = connection.session
+    if session.role == codes.OPERATOR:
+        return subject
+    if session.role != queries.PRIVATE[name]:
+        raise Rejection("not_permitted", f"the role {codes.ROLES[session.role]} may not make a {name} query")
+    return session.member

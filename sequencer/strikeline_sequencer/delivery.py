@@ -6,33 +6,45 @@ pace. It is behind when it logs in with an old cursor, and when it stops reading
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Callable
 from typing import Final
 
 from strikeline_protocol import frames
 from strikeline_protocol.cursors import Cursor
-from strikeline_protocol.links import FULL, GONE
+from strikeline_protocol.links import FULL, GONE, SENT
 from strikeline_protocol.packing import pack, unpack
+from strikeline_protocol.rejection import Rejection
+from strikeline_sequencer.errors import StorageError
 from strikeline_sequencer.event_log import EventLog, Reports
+from strikeline_sequencer.records import Record
 from strikeline_sequencer.sessions import Session
 
 LIVE: Final = -1
 # How often a client whose queue is full is tried again.
 _RETRY_NS: Final = 10_000_000
+_log: Final = logging.getLogger(__name__)
 
 
 class Connection:
     """A logged-in peer. With `drop_copy` it gets everyone's reports, and the operator's view."""
 
-    def __init__(self, peer: bytes, session: Session, drop_copy: bool, cursor: Cursor) -> None:
+    def __init__(
+        self, peer: bytes, key: str | None, session: Session, login: int, drop_copy: bool, cursor: Cursor
+    ) -> None:
         self.peer = peer
+        self.key = key
         self.session = session
+        self.login = login
         self.drop_copy = drop_copy
+        self.is_attached = True
+        # The last frame taken from it, which may still be waiting to be stamped.
+        self.last_frame = session.last_frame
         # What it had seen at login, until the watermark has passed all of that.
         self.seen: Cursor | None = cursor
         self.watermark = cursor.watermark
         self.deliveries = 0
-        self.log_offset = LIVE
+        self.position = LIVE
         # A frame that did not fit its queue, and goes before any other.
         self.unsent: bytes | None = None
 
@@ -42,7 +54,7 @@ class Delivery:
         self.by_peer: dict[bytes, Connection] = {}
         # The sessions whose connections were found to be gone, for the caller to take.
         self.lost: list[Session] = []
-        self._log = log
+        self._log = log.segments
         self._send = send
         self._by_session: dict[int, Connection] = {}
         self._by_member: dict[str, list[Connection]] = {}
@@ -52,14 +64,27 @@ class Delivery:
     def of_session(self, session: Session) -> Connection | None:
         return self._by_session.get(session.number)
 
+    def count_of(self, member: str) -> int:
+        return len(self._by_member[member]) if member in self._by_member else 0
+
+    def check_is_kept(self, watermark: int) -> None:
+        floor = self._log.floor()
+        if watermark < floor:
+            raise Rejection(
+                "cursor_too_old",
+                f"the cursor is at sequence {watermark}, and reports through {floor} are no longer kept;"
+                " connect with no cursor, and ask for the open orders",
+            )
+
     def attach(self, connection: Connection) -> None:
         """Its reports start with the next `catch_up`."""
         self.by_peer[connection.peer] = connection
         self._by_session[connection.session.number] = connection
         self._audience(connection).append(connection)
-        self._fall_behind(connection, self._log.offset_after(connection.watermark))
+        self._fall_behind(connection, self._log.position_before(connection.watermark))
 
     def detach(self, connection: Connection) -> None:
+        connection.is_attached = False
         del self.by_peer[connection.peer]
         del self._by_session[connection.session.number]
         self._behind.pop(connection.peer, None)
@@ -76,15 +101,21 @@ class Delivery:
                 by_member.setdefault(report[0], []).append(report)
         for member, own in by_member.items():
             for connection in self._by_member[member].copy():
-                if connection.log_offset == LIVE:
+                if connection.position == LIVE:
                     self._send_reports(connection, watermark, own)
         for connection in self._drop_copies.copy():
-            if connection.log_offset == LIVE:
+            if connection.position == LIVE:
                 self._send_reports(connection, watermark, reports)
 
     def beat(self, connection: Connection, watermark: int) -> None:
-        if connection.log_offset == LIVE:
-            self._send_reports(connection, watermark, [])
+        """One that does not fit is not sent, so that a client that is merely idle does not fall behind."""
+        if connection.position == LIVE and connection.is_attached:
+            connection.watermark = max(connection.watermark, watermark)
+            outcome = self._send(connection.peer, _frame(connection, connection.deliveries + 1, []))
+            if outcome == SENT:
+                connection.deliveries += 1
+            elif outcome == GONE:
+                self._lose(connection)
 
     def catch_up(self) -> int | None:
         """Give each connection that is behind one more piece of the log. Returns how soon to call again."""
@@ -100,16 +131,31 @@ class Delivery:
         return 0 if eager else _RETRY_NS
 
     def _send_from_log(self, connection: Connection) -> None:
-        records = self._log.read_from(connection.log_offset)
+        try:
+            records = self._read_for(connection)
+        except Rejection as rejection:
+            self._send(connection.peer, frames.error(rejection))
+            self._lose(connection)
+            return
         if records:
-            connection.log_offset = records[-1].end
+            connection.position = records[-1].end
             member = connection.session.member
-            logged: Reports = [report for record in records for report in unpack(record.payload)]
+            new = [record for record in records if record.through > connection.watermark]
+            logged: Reports = [report for record in new for report in unpack(record.payload)]
             own = [report for report in logged if connection.drop_copy or report[0] == member]
             self._send_reports(connection, records[-1].after, own)
-        if connection.log_offset == self._log.end and connection.unsent is None:
-            connection.log_offset = LIVE
+        if connection.position >= self._log.end and connection.unsent is None:
+            connection.position = LIVE
             self._behind.pop(connection.peer, None)
+
+    def _read_for(self, connection: Connection) -> list[Record]:
+        if self._log.files and connection.position < self._log.files[0].start:
+            self.check_is_kept(connection.watermark)
+        try:
+            return self._log.read_from(connection.position)
+        except StorageError as error:
+            _log.error("%s", error)
+            raise Rejection("cursor_too_old", "the reports after this cursor are damaged on the disk") from None
 
     def _send_reports(self, connection: Connection, watermark: int, reports: Reports) -> None:
         seen = connection.seen
@@ -119,22 +165,29 @@ class Delivery:
                 connection.seen = None
         connection.watermark = max(connection.watermark, watermark)
         connection.deliveries += 1
-        self._offer(connection, pack((frames.REPORTS, connection.deliveries, connection.watermark, reports)))
+        self._offer(connection, _frame(connection, connection.deliveries, reports))
 
     def _offer(self, connection: Connection, frame: bytes) -> None:
         outcome = self._send(connection.peer, frame)
         connection.unsent = frame if outcome == FULL else None
         if outcome == GONE:
-            self.detach(connection)
-            self.lost.append(connection.session)
-        elif outcome == FULL and connection.log_offset == LIVE:
+            self._lose(connection)
+        elif outcome == FULL and connection.position == LIVE:
             self._fall_behind(connection, self._log.end)
 
-    def _fall_behind(self, connection: Connection, offset: int) -> None:
-        connection.log_offset = offset
+    def _lose(self, connection: Connection) -> None:
+        self.detach(connection)
+        self.lost.append(connection.session)
+
+    def _fall_behind(self, connection: Connection, position: int) -> None:
+        connection.position = position
         self._behind[connection.peer] = connection
 
     def _audience(self, connection: Connection) -> list[Connection]:
         if connection.drop_copy:
             return self._drop_copies
         return self._by_member.setdefault(connection.session.member, [])
+
+
+def _frame(connection: Connection, number: int, reports: Reports) -> bytes:
+    return pack((frames.REPORTS, number, connection.watermark, reports, connection.login))

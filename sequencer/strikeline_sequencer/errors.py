@@ -1,5 +1,23 @@
-"""Why the sequencer cannot go on."""
+"""Why the sequencer cannot go on. Each message names the file."""
+
+from pathlib import Path
 
 
 class StorageError(OSError):
-    """The journal or the event log cannot be read or written. The message names the file."""
+    """What is stored cannot be used as it is."""
+
+
+class NewerFormat(StorageError):
+    """A file is sound, but a later release wrote it."""
+
+
+class BadCheckpoint(StorageError):
+    """A checkpoint has gone bad since the start. Another start falls back to the one before."""
+
+
+class WriteFailure(StorageError):
+    """The disk is full or failing. What was stored before is sound."""
+
+
+def write_failure(path: Path, error: BaseException) -> WriteFailure:
+    return WriteFailure(f"cannot write {path}: {getattr(error, 'strerror', None) or error}")

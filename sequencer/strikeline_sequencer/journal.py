@@ -8,54 +8,63 @@ from pathlib import Path
 from typing import Final
 
 from strikeline_protocol.packing import Row, unpack
+from strikeline_sequencer.disk import Disk
 from strikeline_sequencer.errors import StorageError
-from strikeline_sequencer.records import Record, RecordFile
+from strikeline_sequencer.records import Record
+from strikeline_sequencer.segments import Segments
 
-_FETCH_BYTES: Final = 256 * 1024
 _log: Final = logging.getLogger(__name__)
 
 
 class Journal:
     """One record for each sync: the packed entries after one sequence number, through another."""
 
-    def __init__(self, data_dir: Path) -> None:
-        self._file = RecordFile(data_dir / "journal" / f"{0:020d}.log", b"STRKJRNL")
-        self.head = 0
+    def __init__(self, disk: Disk, data_dir: Path, segment_bytes: int) -> None:
+        self.segments = Segments(disk, data_dir / "journal", b"STRKJRNL", segment_bytes)
 
-    def recover(self) -> Iterator[Row]:
-        """Every entry. Nothing is written until `drop_torn_end`."""
-        file = self._file
-        for record in file.recover():
-            if record.after != self.head:
-                raise StorageError(f"{file.path} skips from sequence {self.head} to {record.after}")
-            self.head = record.through
-            yield from unpack(record.payload)
-        if file.has_record_past_end():
-            raise StorageError(f"{file.path} is damaged at offset {file.end}; restore it from a backup")
+    def head(self) -> int:
+        return self.segments.through
 
-    def drop_torn_end(self, answered_through: int) -> None:
-        """A bad last record is only torn if it was never answered. Otherwise it is kept, and the start refused."""
-        file = self._file
-        if answered_through > self.head:
+    def entries(self, after: int, checked_after: int) -> Iterator[Row]:
+        """Those after a sequence number. Checksums are checked from `checked_after` on, which is no later."""
+        segments = self.segments
+        expected: int | None = None
+        for record in segments.scan(checked_after):
+            if expected is not None and record.after != expected:
+                raise StorageError(f"{segments.folder} skips from sequence {expected} to {record.after}")
+            expected = record.through
+            if record.through > after:
+                for entry in unpack(record.payload):
+                    if entry[1] > after:
+                        yield entry
+        if not segments.is_only_torn():
+            raise StorageError(f"{segments.damage()}; restore it from a backup")
+
+    def check_reaches(self, answered_through: int) -> None:
+        """A bad last record is only torn if it was never answered."""
+        if answered_through > self.head():
             raise StorageError(
-                f"{file.path} is damaged at offset {file.end}: it ends at sequence {self.head}, but the event log"
-                f" shows that messages through {answered_through} were answered; restore it from a backup"
+                f"{self.segments.damage()}: the journal ends at sequence {self.head()}, but messages through"
+                f" {answered_through} were answered; restore it from a backup"
             )
-        torn = file.cut_at_end()
+
+    def drop_torn_end(self) -> None:
+        segments = self.segments
+        torn = segments.cut()
         if torn:
-            _log.warning("dropped a torn last record of %d bytes from %s", torn, file.path)
+            _log.warning("dropped a torn last record of %d bytes from %s", torn, segments.files[-1].path)
+        if segments.files:
+            # The last life may have died between a write and its sync.
+            segments.files[-1].file.sync()
 
     def append(self, through: int, packed_entries: bytes) -> None:
         """Returns once the entries are on the disk."""
-        try:
-            self._file.append(self.head, through, packed_entries)
-            self._file.sync()
-        except OSError as error:
-            raise StorageError(f"cannot write {self._file.path}: {error.strerror}") from None
-        self.head = through
+        self.segments.append(self.head(), through, packed_entries, True)
 
     def read_after(self, sequence: int) -> list[Record]:
-        return self._file.read_from(self._file.offset_after(sequence), _FETCH_BYTES)
-
-    def close(self) -> None:
-        self._file.close()
+        position = self.segments.position_before(sequence)
+        while records := self.segments.read_from(position):
+            if records[-1].through > sequence:
+                return [record for record in records if record.through > sequence]
+            position = records[-1].end
+        return []

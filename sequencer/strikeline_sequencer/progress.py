@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+from typing import Final
+
 from strikeline_protocol.cursors import Cursor
 from strikeline_protocol.packing import Row
 from strikeline_sequencer.event_log import Reports
+
+_STALLED_NS: Final = 250_000_000
 
 
 class Progress:
@@ -15,11 +19,24 @@ class Progress:
         self.reported = [logged.watermark] * shards
         self._logged: Cursor | None = logged
         self._held: list[Row] = []
+        self._moved_ns = [0] * shards
+
+    def pace(self, head: int, now_ns: int) -> int:
+        """How far the shards that are keeping up have come. One that has stalled holds no member's window shut."""
+        slowest = -1
+        for shard, reported in enumerate(self.reported):
+            if (reported == head or now_ns - self._moved_ns[shard] < _STALLED_NS) and not 0 <= slowest < reported:
+                slowest = reported
+        return max(slowest, self.watermark)
+
+    def has_reported(self, shard: int, sequence: int, partition: str) -> bool:
+        logged = self._logged
+        return sequence <= self.reported[shard] or (logged is not None and logged.has_seen(partition, sequence, 0))
 
     def follows_on(self, shard: int, after: int) -> bool:
         return after <= self.reported[shard]
 
-    def take(self, shard: int, first: int, through: int, reports: Reports, held: Row) -> Reports:
+    def take(self, shard: int, first: int, through: int, reports: Reports, held: Row, now_ns: int) -> Reports:
         """The reports of a span that are new and can go out now. None of them is before `first`."""
         reported = self.reported[shard]
         if through <= reported:
@@ -27,6 +44,7 @@ class Progress:
         if first <= reported:
             reports = Cursor(reported).unseen(reports)
         self.reported[shard] = through
+        self._moved_ns[shard] = now_ns
         self._held.extend([answer for answer in held if answer[0] > reported])
         return reports if self._logged is None else self._logged.unseen(reports)
 

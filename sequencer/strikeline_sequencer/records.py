@@ -1,37 +1,33 @@
-"""A file of checksummed records, as the journal and the event log both keep.
+"""A file of checksummed records, as the journal, the event log and the checkpoints all are.
 
-    file:    8-byte magic, u32 format version, records
+    file:    8-byte magic, u32 format version, u64 floor, u32 CRC of these 20 bytes, records
     record:  u32 length, u64 after, u64 through, u32 CRC of the payload, u32 CRC of these 24 bytes, payload
 
-`through` never falls from one record to the next, so a sparse index of it finds any sequence number. The header has
-its own checksum so that a damaged length is not mistaken for the end of the file.
+A record's header has its own checksum, so that a damaged length is not mistaken for the end of the file.
 """
 
 from __future__ import annotations
 
-import mmap
-import os
 import struct
-from bisect import bisect_right
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Final
 from zlib import crc32
 
 from strikeline_protocol.version import DATA_VERSION
-from strikeline_sequencer.errors import StorageError
+from strikeline_sequencer.disk import Disk, File
+from strikeline_sequencer.errors import NewerFormat, StorageError
 
-_FILE_HEADER: Final = struct.Struct("<8sI")
+_FILE_FIELDS: Final = struct.Struct("<8sIQ")
 _FIELDS: Final = struct.Struct("<IQQI")
-_CHECKSUM: Final = struct.Struct("<I")
-_FIELDS_BYTES: Final = 24
+_CHECKSUM_BYTES: Final = 4
+FILE_HEADER_BYTES: Final = 24
 _HEADER_BYTES: Final = 28
-_FIRST_OFFSET: Final = 12
-_INDEX_STRIDE_BYTES: Final = 64 * 1024
-_sync_data: Final = getattr(os, "fdatasync", os.fsync)
+_BLOCK_BYTES: Final = 256 * 1024
 
 
 class Record:
+    """`end` is the position after it."""
+
     def __init__(self, after: int, through: int, payload: bytes, end: int) -> None:
         self.after = after
         self.through = through
@@ -40,132 +36,107 @@ class Record:
 
 
 class RecordFile:
-    """Open it, read `recover` to its end, and then `append`."""
+    """Positions count from `start`, so that those of a log run on from one of its files to the next.
 
-    def __init__(self, path: Path, magic: bytes) -> None:
+    `floor` is the highest sequence number in the files before this one.
+    """
+
+    def __init__(self, path: Path, file: File, start: int, floor: int) -> None:
         self.path = path
-        self.end = _FIRST_OFFSET
-        self._index_throughs: list[int] = []
-        self._index_offsets: list[int] = []
-        if not path.exists():
-            _create(path, _FILE_HEADER.pack(magic, DATA_VERSION))
-        self._fd = os.open(path, os.O_RDWR)
-        header = os.pread(self._fd, _FIRST_OFFSET, 0)
-        if len(header) < _FIRST_OFFSET or not header.startswith(magic):
-            self.close()
-            raise StorageError(f"{path} is damaged at offset 0: it does not start as a Strikeline file of its kind")
-        version = _FILE_HEADER.unpack(header)[1]
-        if version != DATA_VERSION:
-            self.close()
-            raise StorageError(f"{path} has format version {version}, and this release reads {DATA_VERSION}")
-
-    def recover(self) -> Iterator[Record]:
-        """Each record up to the first that is not whole. `end` is then the offset of that one."""
-        while (record := self.read(self.end)) is not None:
-            self._note(record.through, record.end)
-            yield record
-
-    def has_record_past_end(self) -> bool:
-        """Whether anything whole follows the bad record. If so the file is damaged, and not merely torn."""
-        size = os.fstat(self._fd).st_size
-        # What a sound header claims is payload, whatever a client put there.
-        fields = self._fields_at(self.end)
-        start = self.end + 1 if fields is None else self.end + _HEADER_BYTES + fields[0]
-        with mmap.mmap(self._fd, size, access=mmap.ACCESS_READ) as view:
-            for offset in range(start, size - _HEADER_BYTES):
-                if _is_sound(view[offset : offset + _HEADER_BYTES]) and self.read(offset) is not None:
-                    return True
-        return False
-
-    def cut_at_end(self) -> int:
-        """Drop all that follows the last whole record, and return how many bytes that was."""
-        extra = os.fstat(self._fd).st_size - self.end
-        if extra:
-            os.ftruncate(self._fd, self.end)
-        return extra
+        self.file = file
+        self.start = start
+        self.floor = floor
+        self.first = start + FILE_HEADER_BYTES
+        self.end = start + file.size()
 
     def append(self, after: int, through: int, payload: bytes) -> None:
-        fields = _FIELDS.pack(len(payload), after, through, crc32(payload))
-        data = b"".join([fields, _CHECKSUM.pack(crc32(fields)), payload])
-        written = os.pwrite(self._fd, data, self.end)
-        while written < len(data):
-            written += os.pwrite(self._fd, data[written:], self.end + written)
-        self._note(through, self.end + len(data))
+        data = _sealed(_FIELDS.pack(len(payload), after, through, crc32(payload))) + payload
+        self.file.write(self.end - self.start, data)
+        self.end += len(data)
 
-    def sync(self) -> None:
-        _sync_data(self._fd)
+    def cut_at(self, position: int) -> None:
+        self.file.truncate(position - self.start)
+        self.end = position
 
-    def read(self, offset: int) -> Record | None:
-        """None unless a whole, sound record starts there."""
-        fields = self._fields_at(offset)
-        if fields is None:
-            return None
-        length, after, through, checksum = fields
-        payload = os.pread(self._fd, length, offset + _HEADER_BYTES)
-        if len(payload) != length or crc32(payload) != checksum:
-            return None
-        return Record(after, through, payload, offset + _HEADER_BYTES + length)
-
-    def read_from(self, offset: int, about_bytes: int) -> list[Record]:
+    def read_from(self, position: int, about_bytes: int = _BLOCK_BYTES) -> list[Record]:
+        """The whole, sound records from there on. None at all means that the first is not one."""
+        block = self.file.read(position - self.start, min(about_bytes, self.end - position))
         records: list[Record] = []
-        stop = min(self.end, offset + about_bytes)
-        while offset < stop:
-            record = self.read(offset)
-            if record is None:
-                raise self._damaged(offset)
-            records.append(record)
-            offset = record.end
+        at = 0
+        while _is_sealed(block[at : at + _HEADER_BYTES], _HEADER_BYTES):
+            length, after, through, checksum = _FIELDS.unpack_from(block, at)
+            stop: int = at + _HEADER_BYTES + length
+            if stop > len(block):
+                if not records and position + stop <= self.end and about_bytes < stop:
+                    return self.read_from(position, stop)
+                break
+            payload = block[at + _HEADER_BYTES : stop]
+            if crc32(payload) != checksum:
+                break
+            records.append(Record(after, through, payload, position + stop))
+            at = stop
         return records
 
-    def offset_after(self, sequence: int) -> int:
-        """Where the first record starts that runs past a sequence number."""
-        position = bisect_right(self._index_throughs, sequence)
-        offset = self._index_offsets[position - 1] if position else _FIRST_OFFSET
-        while offset < self.end:
-            fields = self._fields_at(offset)
-            if fields is None:
-                raise self._damaged(offset)
-            if fields[2] > sequence:
-                break
-            offset += _HEADER_BYTES + fields[0]
-        return offset
+    def has_record_past(self, position: int) -> bool:
+        """Whether anything whole follows a bad record. If so the file is damaged, and not merely torn."""
+        rest = self.file.read(position - self.start, self.end - position)
+        # What a sound header claims is payload, whatever a client put there.
+        skip = _HEADER_BYTES + _FIELDS.unpack_from(rest)[0] if _is_sealed(rest[:_HEADER_BYTES], _HEADER_BYTES) else 1
+        for at in range(skip, len(rest) - _HEADER_BYTES + 1):
+            if _is_sealed(rest[at : at + _HEADER_BYTES], _HEADER_BYTES) and self.read_from(position + at):
+                return True
+        return False
 
-    def close(self) -> None:
-        os.close(self._fd)
-
-    def _fields_at(self, offset: int) -> tuple[int, int, int, int] | None:
-        header = os.pread(self._fd, _HEADER_BYTES, offset)
-        if not _is_sound(header):
-            return None
-        length, after, through, checksum = _FIELDS.unpack_from(header)
-        return length, after, through, checksum
-
-    def _note(self, through: int, end: int) -> None:
-        if not self._index_offsets or self.end - self._index_offsets[-1] >= _INDEX_STRIDE_BYTES:
-            self._index_throughs.append(through)
-            self._index_offsets.append(self.end)
-        self.end = end
-
-    def _damaged(self, offset: int) -> StorageError:
-        return StorageError(f"{self.path} is damaged at offset {offset}")
+    def damage_at(self, position: int) -> str:
+        return f"{self.path} is damaged at offset {position - self.start}"
 
 
-def _is_sound(header: bytes) -> bool:
-    return len(header) == _HEADER_BYTES and _CHECKSUM.pack(crc32(header[:_FIELDS_BYTES])) == header[_FIELDS_BYTES:]
+def open_records(disk: Disk, path: Path, magic: bytes, start: int) -> RecordFile:
+    file = disk.open(path)
+    header = file.read(0, FILE_HEADER_BYTES)
+    if not (_is_sealed(header, FILE_HEADER_BYTES) and header.startswith(magic)):
+        file.close()
+        raise StorageError(f"{path} is damaged at offset 0: it does not start as a Strikeline file of its kind")
+    _, version, floor = _FILE_FIELDS.unpack_from(header)
+    if version != DATA_VERSION:
+        file.close()
+        raise NewerFormat(f"{path} has format version {version}, and this release reads {DATA_VERSION}")
+    return RecordFile(path, file, start, floor)
 
 
-def _create(path: Path, header: bytes) -> None:
-    """Whole or not at all, and with its name on the disk too."""
-    path.parent.mkdir(mode=0o700, exist_ok=True)
-    draft = path.with_suffix(".new")
-    with draft.open("wb") as file:
-        file.write(header)
-        file.flush()
-        os.fsync(file.fileno())
-    draft.replace(path)
-    for folder in (path.parent, path.parent.parent, path.parent.parent.parent):
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
+def draft_records(disk: Disk, path: Path, magic: bytes, start: int, floor: int) -> RecordFile:
+    """Under another name, until `publish`."""
+    file = disk.create(draft_of(path))
+    try:
+        file.write(0, _sealed(_FILE_FIELDS.pack(magic, DATA_VERSION, floor)))
+    except OSError:
+        file.close()
+        raise
+    return RecordFile(path, file, start, floor)
+
+
+def publish(disk: Disk, draft: RecordFile) -> None:
+    """Whole or not at all."""
+    draft.file.sync()
+    disk.rename(draft_of(draft.path), draft.path)
+
+
+def draft_of(path: Path) -> Path:
+    return path.with_suffix(".draft")
+
+
+def numbered_path(folder: Path, number: int, suffix: str) -> Path:
+    return folder / f"{number:020d}{suffix}"
+
+
+def numbered_files(disk: Disk, folder: Path, suffix: str) -> list[tuple[int, Path]]:
+    paths = [path for path in disk.files(folder) if path.suffix == suffix]
+    return [(int(path.stem), path) for path in paths if path.stem.isascii() and path.stem.isdigit()]
+
+
+def _sealed(fields: bytes) -> bytes:
+    return fields + crc32(fields).to_bytes(_CHECKSUM_BYTES, "little")
+
+
+def _is_sealed(header: bytes, length: int) -> bool:
+    return len(header) == length and _sealed(header[:-_CHECKSUM_BYTES]) == header

@@ -33,6 +33,9 @@ class Roster:
             self._classes[shard] = vitals[6]
         self._heard_at[shard] = self._beats
 
+    def note_loading(self, shard: int) -> None:
+        self._heard_at[shard] = -_SILENT_BEATS
+
     def beat(self) -> None:
         self._beats += 1
         self._counts.append({shard: vitals[5] for shard, vitals in self._vitals.items()})

@@ -7,43 +7,64 @@ from strikeline_protocol.packing import Row
 
 
 class Session:
-    """`number` is the sequence number of the entry that opened it."""
+    """`number` is the sequence number of the entry that opened it, and `cancels` what its disconnect cancels."""
 
-    def __init__(self, number: int, member: str, role: int, name: str) -> None:
+    def __init__(self, number: int, member: str, role: int, name: str, cancels: int) -> None:
         self.number = number
         self.member = member
         self.role = role
         self.name = name
+        self.cancels = cancels
         self.last_frame = 0
         # It has sent something since its last disconnect, and so may have quotes in the market.
         self.active = False
 
 
 class Sessions:
-    """Changed only by journal entries, live or replayed."""
+    """Changed only by journal entries, live or replayed. Each map has the oldest first."""
 
     def __init__(self) -> None:
-        self._by_number: dict[int, Session] = {}
-        self._by_name: dict[tuple[str, str], Session] = {}
+        self.by_number: dict[int, Session] = {}
+        self._by_member: dict[str, dict[str, Session]] = {}
 
     def find(self, member: str, name: str) -> Session | None:
-        return self._by_name.get((member, name))
+        return self._by_member[member].get(name) if member in self._by_member else None
+
+    def of_member(self, member: str) -> list[Session]:
+        return list(self._by_member[member].values()) if member in self._by_member else []
 
     def active(self) -> list[Session]:
-        return [session for session in self._by_number.values() if session.active]
+        return [session for session in self.by_number.values() if session.active]
 
     def apply(self, entry: Row) -> None:
         kind: int = entry[0]
         number: int = entry[4]
         if kind == spans.FRAME:
-            session = self._by_number[number]
+            session = self.by_number[number]
             session.last_frame = entry[7]
             session.active = True
         elif kind == spans.DISCONNECTED:
-            self._by_number[number].active = False
+            self.by_number[number].active = False
         elif kind == spans.SESSION_OPENED:
-            session = self._by_number[number] = Session(number, entry[5], entry[6], entry[7])
-            self._by_name[session.member, session.name] = session
+            self._add(Session(number, entry[5], entry[6], entry[7][0], entry[7][1]))
         elif kind == spans.SESSION_CLOSED:
-            session = self._by_number.pop(number)
-            del self._by_name[session.member, session.name]
+            session = self.by_number.pop(number)
+            del self._by_member[session.member][session.name]
+            if not self._by_member[session.member]:
+                del self._by_member[session.member]
+
+    def save(self) -> list[Row]:
+        return [
+            (each.number, each.member, each.role, each.name, each.cancels, each.last_frame, each.active)
+            for each in self.by_number.values()
+        ]
+
+    def load(self, rows: Row) -> None:
+        for row in rows:
+            session = Session(row[0], row[1], row[2], row[3], row[4])
+            session.last_frame, session.active = row[5], row[6]
+            self._add(session)
+
+    def _add(self, session: Session) -> None:
+        self.by_number[session.number] = session
+        self._by_member.setdefault(session.member, {})[session.name] = session

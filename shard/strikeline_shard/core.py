@@ -1,24 +1,34 @@
 """A shard's side of its link to the router, with no I/O. `strikeline_protocol.spans` gives the theory.
 
-The shard keeps its recent results until the sequencer's watermark passes them, in case they are lost on the way.
-Asked for older ones, it starts afresh and makes them again by replay.
+A shard starts by loading the latest checkpoint, and replays from there. It keeps its recent results until the
+sequencer's watermark passes them, in case they are lost on the way. Asked for older ones, or after an exception has
+left its books in mid-change, it starts afresh.
 """
 
 from __future__ import annotations
 
-from collections import deque
+import logging
 from collections.abc import Callable
 from typing import Final
 
-from strikeline_protocol import frames, spans
+from strikeline_protocol import spans
+from strikeline_protocol.keys import EVERY_SHARD
 from strikeline_protocol.packing import Row, pack, unpack
-from strikeline_shard.engine.answers import answer
 from strikeline_shard.engine.engine import Engine
+from strikeline_shard.engine.quarantine import Step
 from strikeline_shard.engine.stamp import read_stamp
-from strikeline_shard.engine.timers import NEVER
+from strikeline_shard.errors import EngineFailure
+from strikeline_shard.inquiries import Inquiries
 from strikeline_shard.publisher import Publisher
+from strikeline_shard.results import Results, step_that_cannot_be_packed
+from strikeline_shard.snapshots.downloading import Download
+from strikeline_shard.snapshots.pieces import load_snapshot, snapshot_pieces
+from strikeline_shard.snapshots.uploading import Uploader
+from strikeline_shard.witness import Witness
 
-MAX_RETAINED_BYTES: Final = 64 * 1024 * 1024
+_SNAPSHOT_POLL_NS: Final = 5_000_000
+_CAUSE_LENGTH: Final = 200
+_log: Final = logging.getLogger(__name__)
 
 
 class Shard:
@@ -28,106 +38,144 @@ class Shard:
         pid: int,
         new_engine: Callable[[], Engine],
         publisher: Publisher,
+        witness: Witness,
+        uploader: Uploader,
         send: Callable[[bytes], object],
     ) -> None:
         self.index = index
         self.engine = new_engine()
         self.publisher = publisher
-        self._pid = pid
         self._new_engine = new_engine
+        self._witness = witness
+        self._uploader = uploader
         self._send = send
+        self._results = Results(index, pid, send)
+        self._inquiries = Inquiries(send)
         self._applied = 0
+        self._loaded = 0
         self._messages = 0
-        # Every result after `_floor` is in `_retained`, as (through, packed).
-        self._floor = 0
-        self._series_told = 0
-        self._retained: deque[tuple[int, bytes]] = deque()
-        self._retained_bytes = 0
+        self._attempt = publisher.source
+        self._download: Download | None = None
+        self._last_failure: Step = (0, "", 0)
 
     def start(self) -> None:
-        self._send(pack((spans.BEHIND, self.index, self._applied)))
+        self._start_afresh(self._witness.accusation())
 
     def receive(self, data: bytes) -> None:
         message: Row = unpack(data)
-        if message[0] == spans.WORK:
+        if self._download is not None:
+            if message[0] == spans.PART and self._download.take(message):
+                self._load(self._download)
+        elif message[0] == spans.WORK:
             self._work(message[1], message[2], message[3], message[4], message[5])
-        elif message[0] == spans.RESEND:
-            self._resend(message[2])
+        elif message[0] == spans.RESEND and not self._results.resend(message[2]):
+            self._start_afresh(None)
         elif message[0] == spans.ASK:
-            _, peer, query_id, part, parts, name, subject = message
-            reply = pack((frames.REPLY, query_id, part, parts, answer(self.engine.market, name, subject)))
-            self._send(pack((spans.ANSWER, peer, reply)))
+            self._inquiries.add(message)
+        elif message[0] == spans.PULL:
+            self._uploader.pull(message[2], message[3])
+
+    def do_chores(self) -> int | None:
+        """Call it after each round of messages. Returns how soon to call again."""
+        self._inquiries.answer_one(self.engine.market)
+        is_busy = self._uploader.step()
+        return 0 if self._inquiries.waiting else _SNAPSHOT_POLL_NS if is_busy else None
 
     def beat(self) -> None:
-        self._send(self._done(self._applied, 0, with_classes=True))
-        self.publisher.beat(self.engine.market)
+        if self._download is not None:
+            self._download.ask()
+        else:
+            self._results.beat(self.engine, self._applied, self._messages)
+            self.publisher.beat(self.engine.market)
+
+    def _start_afresh(self, accusation: Row | None) -> None:
+        self._attempt += 1
+        self._inquiries.waiting.clear()
+        self._download = Download(self.index, self._attempt, accusation, self._send)
+        self._download.ask()
+
+    def _load(self, download: Download) -> None:
+        self._witness.pulse.ask_for_patience()
+        self._witness.forget_step()
+        # Twice, since the old engine can be collected only once it is let go.
+        self.engine = self._new_engine()
+        self.engine = self._new_engine()
+        load_snapshot(self.engine.market, download.chunks)
+        for step in download.quarantined:
+            self.engine.market.quarantine.add(step)
+        self._download = None
+        self._applied = self._loaded = download.checkpoint
+        self._forget_events()
+        self._witness.pulse.beat()
+        self._say_where_it_stands()
+        self.beat()
+
+    def _say_where_it_stands(self) -> None:
+        self._send(pack((spans.BEHIND, self.index, self._applied)))
 
     def _work(self, after: int, through: int, watermark: int, reported: int, sections: Row) -> None:
         if after > self._applied:
-            self.start()
-            return
-        if through <= self._applied:
-            return
-        start = self._applied
-        if self._apply(sections, min(reported, through)):
-            start = self._applied
-            self._forget_events()
-        first = self._apply(sections, through)
-        self._report(start, first)
-        while self._retained and (self._retained[0][0] <= watermark or self._retained_bytes > MAX_RETAINED_BYTES):
-            self._floor, oldest = self._retained.popleft()
-            self._retained_bytes -= len(oldest)
+            self._say_where_it_stands()
+        elif through > self._applied:
+            try:
+                self._apply_and_report(through, reported, sections)
+            except MemoryError:
+                raise
+            except Exception as error:
+                self._recover_from(error)
+            self._witness.rest()
+            self._results.forget_through(watermark)
 
-    def _apply(self, sections: Row, through: int) -> int:
+    def _apply_and_report(self, through: int, reported: int, sections: Row) -> None:
+        after = self._applied
+        if self._apply(sections, min(reported, through), False):
+            after = self._applied
+            self._forget_events()
+        first = self._apply(sections, through, True)
+        if self._download is None:
+            self._results.report(self.engine, after, self._applied, first, self._messages)
+            self.publisher.publish(self.engine.out.tapes)
+            self.engine.out.clear()
+
+    def _apply(self, sections: Row, through: int, is_new: bool) -> int:
         """Returns the first sequence number that it applied, or 0."""
         first = 0
+        quarantine = self.engine.market.quarantine
         for section in sections:
             entry, sequence, key, count, packed = section
-            if self._applied < sequence <= through:
-                self.engine.apply_section(read_stamp(entry), sequence, key, count, packed)
-                self._messages += count
+            if self._applied < sequence <= through and self._download is None:
                 first = first or sequence
+                if entry[0] == spans.CHECKPOINT:
+                    self._take_snapshot(sequence, is_new)
+                elif entry[0] == spans.QUARANTINED and self._has_taken(unpack(packed)[0][1:4]):
+                    self._start_afresh(None)
+                else:
+                    self._witness.before_section(sequence, quarantine)
+                    self.engine.apply_section(read_stamp(entry), sequence, key, count, packed)
+                    self._witness.after_section(sequence, quarantine)
+                    self._messages += count
         self._applied = max(self._applied, through)
         return first
 
+    def _take_snapshot(self, sequence: int, is_new: bool) -> None:
+        if is_new:
+            self._uploader.take(sequence, lambda: snapshot_pieces(self.engine.market, self.index))
+
+    def _has_taken(self, step: Step) -> bool:
+        """Whether it took a step that another shard has had quarantined for all."""
+        return step[1] == EVERY_SHARD and step[0] > self._loaded and step not in self.engine.market.quarantine.steps
+
     def _forget_events(self) -> None:
-        """The sequencer has the events of this replay already."""
+        """The sequencer has the events so far already."""
         self.engine.out.clear()
         self.publisher.note_loss()
-        self._drop_retained(self._applied)
+        self._results.start_after(self._applied)
 
-    def _report(self, after: int, first: int) -> None:
-        done = self._done(after, first, with_classes=self.engine.market.series_count != self._series_told)
-        self._send(done)
-        self._retained.append((self._applied, done))
-        self._retained_bytes += len(done)
-        self.publisher.publish(self.engine.out.tapes)
-        self.engine.out.clear()
-
-    def _done(self, after: int, first: int, with_classes: bool) -> bytes:
-        out, market = self.engine.out, self.engine.market
-        reports = [(recipient, pack(blocks)) for recipient, blocks in out.blocks.items()]
-        held = [(sequence, recipient, pack([block])) for sequence, recipient, block in out.held]
-        day = market.directory.day
-        hours = (day.opens_ns or None, None if day.closes_ns == NEVER else day.closes_ns)
-        today = (day.written(), *hours, day.closed_by_operator, day.is_moved_back)
-        vitals = (self._pid, market.series_count, out.trade_count, today, self.engine.next_deadline_ns())
-        self._series_told = market.series_count
-        load = (self._messages, market.underlyings() if with_classes else None)
-        return pack((spans.DONE, self.index, after, self._applied, first, reports, held, (*vitals, *load)))
-
-    def _resend(self, reported: int) -> None:
-        if reported < self._floor:
-            self.engine = self._new_engine()
-            self._applied = 0
-            self._drop_retained(0)
-            self.start()
-            return
-        for through, done in self._retained:
-            if through > reported:
-                self._send(done)
-
-    def _drop_retained(self, floor: int) -> None:
-        self._floor = floor
-        self._retained.clear()
-        self._retained_bytes = 0
+    def _recover_from(self, error: Exception) -> None:
+        step = step_that_cannot_be_packed(self.engine.out) or self.engine.market.quarantine.current_step()
+        cause = ascii(error)[:_CAUSE_LENGTH]
+        _log.error("message %d crashed the engine", step[0], exc_info=error)
+        if step == self._last_failure:
+            raise EngineFailure(f"message {step[0]} crashes the engine ({cause}), and cannot be set aside")
+        self._last_failure = step
+        self._start_afresh((*step, cause))

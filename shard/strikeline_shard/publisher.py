@@ -8,6 +8,7 @@ quiet topic thin out, so that they do not fill the queue of a reader that is idl
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Final
 
 from strikeline_protocol import codes
@@ -22,7 +23,7 @@ class Publisher:
     """`source` must differ between shards, and between runs of one shard."""
 
     def __init__(self, source: int, send: Callable[[bytes, bytes], object]) -> None:
-        self._source = source
+        self.source = source
         self._send = send
         self._prefixes: set[bytes] = set()
         self._series: list[set[str]] = [set() for _ in codes.FEEDS]
@@ -106,4 +107,6 @@ class Publisher:
     def _emit(self, topic: bytes, events: list[Row]) -> None:
         self._quiet_beats[topic] = 0
         serial = self._serials[topic] = self._serials.get(topic, 0) + 1
-        self._send(topic, pack((self._source, serial, events)))
+        # The shard has reported these events, so it cannot take them back. The skipped serial brings a snapshot.
+        with suppress(OverflowError):
+            self._send(topic, pack((self.source, serial, events)))

@@ -4,36 +4,43 @@ import gc
 import os
 import secrets
 from collections.abc import Callable
+from contextlib import closing
 
 import zmq
 
 from strikeline_protocol.links import Link
 from strikeline_protocol.loop import Loop
-from strikeline_protocol.spans import HEARTBEAT_NS
+from strikeline_protocol.wiring import Wiring
 from strikeline_shard.core import Shard
 from strikeline_shard.engine.engine import Engine
 from strikeline_shard.publisher import Publisher
+from strikeline_shard.snapshots.forking import ForkingCamera
+from strikeline_shard.snapshots.uploading import Uploader
+from strikeline_shard.witness import Witness
 
 _MESSAGES_PER_TURN = 64
 
 
-def run_shard(index: int, owns: Callable[[str], bool], trace: bool, work_address: str, feed_address: str) -> None:
+def run_shard(loop: Loop, wiring: Wiring, index: int, owns: Callable[[str], bool], trace: bool) -> None:
     def new_engine() -> Engine:
         gc.collect()
         return Engine(owns, trace)
 
     # The engine leaves no cycles behind, and a collection over a million orders would stall trading.
     gc.disable()
-    with Loop(HEARTBEAT_NS) as loop:
-        work = loop.watch(Link(loop.context, zmq.DEALER))
-        work.connect(work_address)
-        feeds = loop.watch(Link(loop.context, zmq.XPUB, queue_limit=10_000))
-        # Tell of every new reader, not only of a topic's first.
-        feeds.socket.setsockopt(zmq.XPUB_VERBOSE, 1)
-        feeds.connect(feed_address)
-        shard = Shard(index, os.getpid(), new_engine, Publisher(secrets.randbits(48), feeds.send_to), work.send)
+    gc.freeze()
+    work = loop.watch(Link(loop.context, zmq.DEALER))
+    work.connect(wiring.work, wiring.key)
+    feeds = loop.watch(Link(loop.context, zmq.XPUB, queue_limit=10_000))
+    # Tell of every new reader, not only of a topic's first.
+    feeds.socket.setsockopt(zmq.XPUB_VERBOSE, 1)
+    feeds.connect(wiring.tapes, wiring.key)
+    publisher = Publisher(secrets.randbits(48), feeds.send_to)
+    with closing(ForkingCamera()) as camera:
+        uploader = Uploader(index, camera, work.send)
+        shard = Shard(index, os.getpid(), new_engine, publisher, Witness(loop.pulse), uploader, work.send)
         shard.start()
-        while loop.wait():
+        while loop.wait(shard.do_chores()):
             for parts in feeds.drain(_MESSAGES_PER_TURN):
                 _note_subscription(shard, parts[0])
             for parts in work.drain(_MESSAGES_PER_TURN):

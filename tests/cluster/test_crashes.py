@@ -1,11 +1,16 @@
 import os
+import resource
 import signal
+import sys
+import time
 
 import pytest
 
 from strikeline import Accepted, Client, Fill, Timeout
+from strikeline_deploy.plan import Plan
+from strikeline_deploy.ward import Ward
 from tests.support.desk import CALL
-from tests.support.processes import Up, is_running, strikeline, wait_until
+from tests.support.processes import Up, config_file, is_running, strikeline, wait_until
 
 
 def test_after_kill_9_in_mid_flow_every_accepted_order_is_back_in_its_place(tmp_path):
@@ -71,8 +76,10 @@ def test_a_stalled_shard_holds_up_only_its_own_classes_and_then_catches_up(tmp_p
         assert (client.unanswered, client.orders()) == (0, [])
 
 
-def test_no_process_outlives_a_killed_supervisor(tmp_path):
+def test_no_process_outlives_a_killed_supervisor_though_it_hangs(tmp_path):
     with Up(tmp_path, "--shards", 2) as up:
+        if sys.platform == "linux":
+            os.kill(up.pids[-1], signal.SIGSTOP)
         up.process.kill()
         assert wait_until(lambda: not any(map(is_running, up.pids)))
 
@@ -86,3 +93,49 @@ def test_a_damaged_journal_stops_the_start_and_says_where(tmp_path):
     assert done.returncode == 1
     assert f"{journal} is damaged at offset" in done.stderr
     assert "Traceback" not in done.stderr
+
+
+@pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGSTOP], ids=["dead", "hung"])
+@pytest.mark.parametrize("place", range(3), ids=["sequencer", "router", "shard"])
+def test_a_process_is_started_again_and_no_order_or_quote_is_lost(tmp_path, place, number):
+    config = config_file(tmp_path, "limits = { hang_s = 1 }")
+    with Up(tmp_path / "data", config, "--shards", 1) as up, Client(up.data_dir, "A", timeout=30) as client:
+        first = client.buy(CALL, 1, "1.00")
+        client.quote(CALL, "1.00", 10, None, 0)
+        os.kill(up.pids[place], number)
+        second = client.buy(CALL, 1, "1.00")
+        assert client.book(CALL).bid_qty == 12
+        assert [event.id for event in client.events()] == [first.id, None, second.id]
+        up.wait_to_hear("; starting it again")
+        assert ("hung for 1 s" in up.said) == (number == signal.SIGSTOP)
+        wait_until(lambda: up.pids[place] not in [each["pid"] for each in client.status()["processes"]])
+
+
+def test_a_process_that_keeps_dying_is_started_less_and_less_often(tmp_path):
+    ward, delays = Ward("router", Plan(tmp_path, 1), lock=0), []
+    for _ in range(8):
+        ward.start(released=True)
+        ward.process.kill()
+        ward.bury()
+        delays.append(ward.starts_at - time.monotonic())
+    ward.close()
+    assert delays == pytest.approx([0.05, 0.1, 0.2, 0.4, 0.8, 1.6, 2, 2], abs=0.04)
+
+
+@pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="only Linux can limit another process's files")
+def test_a_full_disk_stops_the_taking_of_requests_until_there_is_room(tmp_path):
+    with Up(tmp_path) as up, Client(tmp_path, "A") as client:
+        client.buy(CALL, 1, "1.00")
+        size = next((tmp_path / "journal").iterdir()).stat().st_size
+        resource.prlimit(up.pids[0], resource.RLIMIT_FSIZE, (size + 20, resource.RLIM_INFINITY))
+        with client.batch(wait=False):
+            order = client.buy(CALL, 1, "1.00")
+        up.wait_to_hear("takes nothing until its disk works")
+        with pytest.raises(Timeout, match=r"cannot write .*journal.*File too large"):
+            order.wait(timeout=1.5)
+        done = strikeline("status", "--data-dir", tmp_path)
+        assert (done.returncode, "File too large" in done.stderr) == (1, True)
+
+        resource.prlimit(up.pids[0], resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
+        order.wait(timeout=30)
+        assert client.book(CALL).bid_qty == 2

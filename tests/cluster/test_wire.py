@@ -133,7 +133,7 @@ def test_mangled_requests_kill_no_process_and_each_gets_one_answer(exchange):
     ]
     for number, (role, sample) in enumerate(samples):
         with Wire(exchange.address) as wire:
-            wire.login(f"RAW{number}", role=role)
+            wire.login("OPERATOR" if role else "RAW", name=str(number), role=role)
             for key in ["XYZ", "*", "ABC", "?"]:
                 messages = [[chance.choice(junk) if chance.random() < 0.2 else v for v in sample] for _ in range(200)]
                 answered = {event[1] for event in wire.request(key, *messages)}
@@ -176,7 +176,7 @@ def test_a_cursor_resumes_after_its_last_event_at_another_shard_count(tmp_path, 
         events = wire.request("XYZ", order("a"), order("b", side=1))
         events += wire.request("XYZ", order("c"))
     log = next((tmp_path / "events").iterdir())
-    log.write_bytes(log.read_bytes()[: {"kept": None, "torn": -150, "lost": 12}[event_log]])
+    log.write_bytes(log.read_bytes()[: {"kept": None, "torn": -150, "lost": 24}[event_log]])
 
     cursor = msgpack.packb([watermark, {"XYZ": events[2][1:3]}])
     with Exchange([CALL], data_dir=tmp_path, shards=3) as exchange, Wire(exchange.address) as wire:

@@ -3,6 +3,7 @@ from decimal import Decimal
 
 from strikeline.core.queries import Queries
 from strikeline.core.reader import Reader
+from strikeline.core.session import Identity
 from strikeline.core.trader import Trader
 from strikeline_protocol import codes, frames
 from strikeline_protocol.decoding import decode_feed_event, decode_report
@@ -12,13 +13,13 @@ from strikeline_protocol.packing import pack
 
 
 def test_a_client_takes_trailing_fields_at_every_level_and_skips_unknown_types():
-    trader = Trader("A", codes.MEMBER, "s", False)
+    trader = Trader(Identity("A", codes.MEMBER, "s"))
     trader.session.tick(1.0)
-    trader.session.receive(pack((frames.WELCOME, 1, 7, 0, 0, "extra")))
+    trader.session.receive(pack((frames.WELCOME, 1, 7, 0, 0, 1, "extra")))
     trader.session.receive(pack((99, "a frame from the future")))
     events = [(999, 5, 0, "from the future"), (codes.ACCEPTED, 5, 1, "S", "id", "extra")]
     trader.session.receive(
-        pack((frames.REPORTS, 1, 5, [("A", pack([("P", 9, 0, 0, 0, events, "extra")]), 1)], "extra"))
+        pack((frames.REPORTS, 1, 5, [("A", pack([("P", 9, 0, 0, 0, events, "extra")]), 1)], 1, "extra"))
     )
     assert [decode_report(*item) for item in trader.inbox.items] == [None, Accepted("A", "P", 9, 5, 1, "S", "id")]
 

@@ -72,7 +72,7 @@ def test_the_professionals_report_averages_over_the_months_days():
 
 def test_a_folder_with_no_events_is_named(tmp_path):
     done = strikeline("report", "auctions", "--data-dir", tmp_path)
-    assert (done.returncode, "holds no recorded events" in done.stderr, list(tmp_path.iterdir())) == (1, True, [])
+    assert (done.returncode, "holds no journal" in done.stderr, list(tmp_path.iterdir())) == (1, True, [])
 
 
 def test_a_cluster_killed_in_mid_auction_comes_back_and_finishes_it_once(tmp_path):

@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 from collections import deque
+from itertools import islice
 from typing import Any, Final
 
+from strikeline.errors import RequestRejected
 from strikeline_protocol import frames
+from strikeline_protocol.limits import MAX_OPEN_QUERIES
 from strikeline_protocol.packing import Row, pack
 
 FIRST_RETRY_S: Final = 0.5
-LAST_RETRY_S: Final = 4.0
+LAST_RETRY_S: Final = 2.0
+_PASSING: Final = ("rate_limited", "not_logged_in")
 
 
 class Query:
@@ -17,6 +21,7 @@ class Query:
         self.number = number
         self.frame = frame
         self.rows: list[Any] | None = None
+        self.refusal: RequestRejected | None = None
         self.parts: dict[int, Row] = {}
         self.ask_at = 0.0
         self.patience_s = FIRST_RETRY_S
@@ -37,11 +42,15 @@ class Queries:
         self._open.pop(query.number, None)
 
     def tick(self, now: float) -> None:
-        for query in self._open.values():
+        for query in islice(self._open.values(), MAX_OPEN_QUERIES):
             if now >= query.ask_at:
                 self._outgoing.append(query.frame)
                 query.ask_at = now + query.patience_s
                 query.patience_s = min(2 * query.patience_s, LAST_RETRY_S)
+
+    def refuse(self, number: int, reason: str, text: str) -> None:
+        if reason not in _PASSING and number in self._open:
+            self._open.pop(number).refusal = RequestRejected(reason, text)
 
     def receive(self, reply: Row) -> None:
         query = self._open.get(reply[1])

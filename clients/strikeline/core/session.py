@@ -13,36 +13,55 @@ from typing import Final
 
 from strikeline.core.queries import FIRST_RETRY_S, LAST_RETRY_S, Queries
 from strikeline.errors import SessionEnded
-from strikeline_protocol import frames
+from strikeline_protocol import codes, frames
 from strikeline_protocol.cursors import Cursor
+from strikeline_protocol.limits import MEMBER_WAITING_BYTES
 from strikeline_protocol.packing import Row, pack, unpack
 from strikeline_protocol.version import WIRE_VERSION
 
 _PING_S: Final = 0.25
-_NOT_READY_S: Final = 0.02
+# The refusals that pass, and how long each is given before the next try.
+_PAUSES_S: Final = {"not_ready": 0.02, "rate_limited": 0.25, "overloaded": 0.25, "storage_failed": 0.5}
+# Frames that are sent and not answered. Well short of what the exchange lets wait.
+_WINDOW_BYTES: Final = MEMBER_WAITING_BYTES // 2
+_WINDOW_FRAMES: Final = 20_000
+
+
+class Identity:
+    """Who logs in, and with which options."""
+
+    def __init__(
+        self, member: str, role: int, name: str, drop_copy: bool = False, cancels: int = codes.CANCELS_QUOTES
+    ) -> None:
+        self.member = member
+        self.role = role
+        self.name = name
+        self.drop_copy = drop_copy
+        self.cancels = cancels
 
 
 class Session:
     """`on_blocks` gets each delivery's blocks of reports, each with its recipient."""
 
-    def __init__(
-        self, member: str, role: int, name: str, drop_copy: bool, on_blocks: Callable[[list[tuple[str, Row]]], None]
-    ) -> None:
-        self.member = member
+    def __init__(self, identity: Identity, on_blocks: Callable[[list[tuple[str, Row]]], None]) -> None:
+        self.member = identity.member
         self.outgoing: deque[bytes] = deque()
         self.queries = Queries(self.outgoing)
         self.cursor: Cursor | None = None
         self.number = 0
         self.last_frame = 0
         self.logged_in = False
-        self.exchange_is_starting = False
+        # Why the exchange takes nothing for now, if it has said.
+        self.holdup = ""
         self.ended: SessionEnded | None = None
-        self._role = role
-        self._name = name
-        self._drop_copy = drop_copy
+        self._identity = identity
         self._on_blocks = on_blocks
         self._kept: dict[int, bytes] = {}
+        self._last_sent = 0
+        self._frames_out = 0
+        self._bytes_out = 0
         self._attempt = 0
+        self._login = 0
         self._deliveries = 0
         self._now = 0.0
         self._speak_at = 0.0
@@ -52,11 +71,15 @@ class Session:
         """Send the frame that is numbered `last_frame + 1`, and keep it until `forget_frame`."""
         self.last_frame += 1
         self._kept[self.last_frame] = frame
-        if self.logged_in:
-            self.outgoing.append(frame)
+        self._send_kept()
 
     def forget_frame(self, number: int) -> None:
-        self._kept.pop(number, None)
+        frame = self._kept.pop(number, None)
+        if frame is not None and number <= self._last_sent:
+            self._frames_out -= 1
+            self._bytes_out -= len(frame)
+            self.holdup = ""
+            self._send_kept()
 
     def log_out(self) -> None:
         if self.ended is None:
@@ -66,76 +89,93 @@ class Session:
 
     def tick(self, now: float) -> None:
         self._now = now
+        if now >= self._speak_at and not self.outgoing and self.ended is None:
+            if self.logged_in:
+                # ZeroMQ reconnects in silence, so only a question shows that the sequencer has lost us.
+                self.outgoing.append(pack((frames.PING, self._last_sent)))
+                self._speak_at = now + _PING_S
+            else:
+                self._log_in()
         self.queries.tick(now)
-        if now < self._speak_at or self.outgoing or self.ended is not None:
-            return
-        if self.logged_in:
-            # ZeroMQ reconnects in silence, so only a question shows that the sequencer has lost us.
-            self.outgoing.append(pack((frames.PING, self.last_frame)))
-            self._speak_at = now + _PING_S
-        else:
-            self._log_in()
 
     def receive(self, data: bytes) -> None:
         frame: Row = unpack(data)
         code: int = frame[0]
         if code == frames.REPORTS:
-            self._take_delivery(frame[1], frame[2], frame[3])
+            self._take_delivery(frame[1], frame[2], frame[3], frame[4])
         elif code == frames.REPLY:
             self.queries.receive(frame)
         elif code == frames.WELCOME and frame[1] == self._attempt and not self.logged_in:
-            self._welcome(frame[2], frame[3], frame[4])
-        elif code == frames.ERROR and frame[3] is None:
+            self._welcome(frame[2], frame[3], frame[4], frame[5])
+        elif code == frames.ERROR and frame[3] is not None:
+            self.queries.refuse(frame[3], frame[1], frame[2])
+        elif code == frames.ERROR:
             self._error(frame[1], frame[2])
+
+    def _send_kept(self) -> None:
+        while self.logged_in and self._last_sent < self.last_frame:
+            if self._bytes_out >= _WINDOW_BYTES or self._frames_out >= _WINDOW_FRAMES:
+                return
+            self._last_sent += 1
+            frame = self._kept.get(self._last_sent)
+            if frame is not None:
+                self.outgoing.append(frame)
+                self._frames_out += 1
+                self._bytes_out += len(frame)
 
     def _log_in(self) -> None:
         self._attempt += 1
+        identity = self._identity
         cursor = None if self.cursor is None else self.cursor.to_bytes()
-        who: Row = (frames.LOGIN, WIRE_VERSION, self.member, self._role, self._name)
-        self.outgoing.append(pack((*who, self._attempt, cursor, self.number or None, self._drop_copy)))
+        who: Row = (frames.LOGIN, WIRE_VERSION, identity.member, identity.role, identity.name, self._attempt)
+        self.outgoing.append(pack((*who, cursor, self.number or None, identity.drop_copy, identity.cancels)))
         self._speak_at = self._now + self._patience_s
         self._patience_s = min(2 * self._patience_s, LAST_RETRY_S)
 
-    def _welcome(self, number: int, last_frame: int, watermark: int) -> None:
+    def _welcome(self, number: int, last_frame: int, watermark: int, login: int) -> None:
         self.logged_in = True
-        self.exchange_is_starting = False
         self.number = number
         self.last_frame = max(self.last_frame, last_frame)
-        self._deliveries = 0
+        self._login, self._deliveries = login, 0
         self._patience_s = FIRST_RETRY_S
         self._speak_at = self._now + _PING_S
         if self.cursor is None:
             self.cursor = Cursor(watermark)
-        self.outgoing.extend([frame for kept, frame in self._kept.items() if kept > last_frame])
+        if not self._kept:
+            self.holdup = ""
+        journaled = [len(frame) for kept, frame in self._kept.items() if kept <= last_frame]
+        self._last_sent, self._frames_out, self._bytes_out = last_frame, len(journaled), sum(journaled)
+        self._send_kept()
 
-    def _take_delivery(self, number: int, watermark: int, reports: Row) -> None:
+    def _take_delivery(self, number: int, watermark: int, reports: Row, login: int) -> None:
         cursor = self.cursor
-        if not self.logged_in or cursor is None or number <= self._deliveries:
+        if not self.logged_in or cursor is None or login < self._login:
             return
-        if number > self._deliveries + 1:
-            self._start_over()
-            return
-        self._deliveries = number
-        cursor.advance(watermark)
-        delivered: list[tuple[str, Row]] = []
-        for report in reports:
-            blocks: Row = unpack(report[1])
-            cursor.note_blocks(blocks)
-            delivered.extend([(report[0], block) for block in blocks])
-        if delivered:
-            self._on_blocks(delivered)
+        # A later login than ours is one that we had given up on, and that came through after all.
+        if login > self._login or number > self._deliveries + 1:
+            self._start_over(0.0)
+        elif number > self._deliveries:
+            self._deliveries = number
+            cursor.advance(watermark)
+            delivered: list[tuple[str, Row]] = []
+            for report in reports:
+                blocks: Row = unpack(report[1])
+                cursor.note_blocks(blocks)
+                delivered.extend([(report[0], block) for block in blocks])
+            if delivered:
+                self._on_blocks(delivered)
 
     def _error(self, reason: str, text: str) -> None:
-        if reason == "not_ready":
-            self.exchange_is_starting = True
-            self._speak_at = self._now + _NOT_READY_S
-            self._patience_s = FIRST_RETRY_S
+        if reason in _PAUSES_S:
+            self.holdup = text
+            self._start_over(_PAUSES_S[reason])
         elif reason not in ("not_logged_in", "frame_gap"):
             self.ended = SessionEnded(reason, f"the exchange ended {self.member}'s session: {text}")
         elif self.logged_in:
-            self._start_over()
+            self._start_over(0.0)
 
-    def _start_over(self) -> None:
+    def _start_over(self, pause_s: float) -> None:
         self.logged_in = False
         self.outgoing.clear()
-        self._speak_at = 0.0
+        self._speak_at = self._now + pause_s
+        self._patience_s = FIRST_RETRY_S

@@ -7,9 +7,10 @@ from typing import Final
 from strikeline.core.framing import REQUESTS_PER_FRAME, Outgoing, group
 from strikeline.core.inbox import Inbox
 from strikeline.core.queries import Query
-from strikeline.core.session import Session
+from strikeline.core.session import Identity, Session
 from strikeline.core.tracking import Cancelling, OrderState, Pending, apply_report
 from strikeline_protocol import codes, frames, queries
+from strikeline_protocol.cursors import Cursor
 from strikeline_protocol.keys import ANY_SHARD, Keys
 from strikeline_protocol.limits import MAX_FRAME_BYTES
 from strikeline_protocol.packing import Row, pack
@@ -26,10 +27,13 @@ class SentFrame:
 class Trader:
     """Reports wait in `inbox` as (member, partition, time_ns, event)."""
 
-    def __init__(self, member: str, role: int, session_name: str, drop_copy: bool) -> None:
-        self.session = Session(member, role, session_name, drop_copy, self._take_blocks)
+    def __init__(self, identity: Identity, cursor: Cursor | None = None) -> None:
+        self.session = Session(identity, self._take_blocks)
+        self.session.cursor = cursor
         self.inbox = Inbox()
-        self._drop_copy = drop_copy
+        self._drop_copy = identity.drop_copy
+        # The last report that the user has taken in each partition.
+        self._taken = Cursor(0) if cursor is None else cursor.copy()
         # For the operator of a cluster on a simulated clock: the time that its frames move the clock to.
         self.script_time_ns = 0
         self.keys = Keys()
@@ -78,6 +82,20 @@ class Trader:
         self._queued = self._queued[taken:]
         for start in range(0, len(ready), REQUESTS_PER_FRAME):
             self._send(ready[start : start + REQUESTS_PER_FRAME])
+
+    def take_report(self) -> Row | None:
+        report: Row | None = self.inbox.take()
+        if report is not None:
+            self._taken.note(report[1], report[3][1], report[3][2])
+        return report
+
+    def cursor_after_taken(self) -> Cursor:
+        """A login with it gets every report that the user has not taken, and no other."""
+        received = self.session.cursor
+        if received is not None:
+            unread: list[int] = [report[3][1] - 1 for report in self.inbox.items]
+            self._taken.advance(min([received.watermark, *unread]))
+        return self._taken
 
     def open_orders(self) -> list[OrderState]:
         return [order for orders in self._live.values() for order in orders.values()]

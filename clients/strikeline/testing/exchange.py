@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from contextlib import ExitStack
 from datetime import datetime
 from pathlib import Path
-from typing import Self, Unpack
+from typing import Self, TypedDict, Unpack
 
 from strikeline.async_client import AsyncClient
 from strikeline.away_market import AwayMarket
@@ -18,8 +18,15 @@ from strikeline.startup import log_in_once_replayed, set_date_for, wait_until_re
 from strikeline.testing.clock import Moment, SimulatedClock
 from strikeline.testing.supervisor_process import SupervisorProcess
 from strikeline_protocol.addresses import gateway_address
-from strikeline_protocol.codes import Capacity
+from strikeline_protocol.codes import CancelOnDisconnect, Capacity
 from strikeline_protocol.symbols import root_of
+
+
+class ClientOptions(TypedDict, total=False):
+    capacity: Capacity
+    timeout: float
+    cursor: str | None
+    cancel_on_disconnect: CancelOnDisconnect
 
 
 class Exchange:
@@ -73,7 +80,7 @@ class Exchange:
             folder = self._given_dir or resources.enter_context(tempfile.TemporaryDirectory(prefix="strikeline-"))
             data_dir = Path(folder).resolve()
             supervisor = resources.enter_context(
-                SupervisorProcess(data_dir, self._shards, self._clock_start is not None)
+                SupervisorProcess(data_dir, self._shards, self._clock_start is not None, not self._given_dir)
             )
             operator = resources.enter_context(log_in_once_replayed(data_dir, supervisor.check_alive))
             if self._clock_start is None:
@@ -98,17 +105,15 @@ class Exchange:
             raise StrikelineError("this Exchange is on the real clock; give it one, as in clock='2027-01-14 09:00'")
         self._clock.move(to)
 
-    def connect(self, member: str, *, capacity: Capacity = "customer", timeout: float = DEFAULT_TIMEOUT_S) -> Client:
-        return self._resources.enter_context(Client(self.address, member, capacity=capacity, timeout=timeout))
+    def connect(self, member: str, **options: Unpack[ClientOptions]) -> Client:
+        return self._resources.enter_context(Client(self.address, member, **options))
 
     def connect_away(self, market: str, *, timeout: float = DEFAULT_TIMEOUT_S) -> AwayMarket:
         return self._resources.enter_context(AwayMarket(self.address, market, timeout=timeout))
 
-    def connect_async(
-        self, member: str, *, capacity: Capacity = "customer", timeout: float = DEFAULT_TIMEOUT_S
-    ) -> AsyncClient:
+    def connect_async(self, member: str, **options: Unpack[ClientOptions]) -> AsyncClient:
         """For `async with`."""
-        return AsyncClient(self.address, member, capacity=capacity, timeout=timeout)
+        return AsyncClient(self.address, member, **options)
 
     def _started(self) -> tuple[Path, Operator]:
         if self._running is None:

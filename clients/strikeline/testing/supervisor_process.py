@@ -13,8 +13,8 @@ from strikeline.errors import StrikelineError
 class SupervisorProcess:
     """It says one line when the cluster has started, or why it has not. It stops when its standard input closes."""
 
-    def __init__(self, data_dir: Path, shards: int, scripted: bool) -> None:
-        plan = json.dumps({"data_dir": str(data_dir), "shards": shards, "scripted": scripted})
+    def __init__(self, data_dir: Path, shards: int, scripted: bool, temporary: bool) -> None:
+        plan = json.dumps({"data_dir": str(data_dir), "shards": shards, "scripted": scripted, "temporary": temporary})
         command = [sys.executable, "-P", "-m", "strikeline_deploy", plan]
         self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0)
 

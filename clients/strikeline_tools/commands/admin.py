@@ -13,7 +13,7 @@ from strikeline.operator import ClassOptions
 from strikeline_protocol.new_york import format_time_of_day
 from strikeline_tools.chains.cboe import read_cboe_chain
 from strikeline_tools.cluster import Listing, list_classes, listing_of
-from strikeline_tools.options import AsJson, ChainFile, Connect, DataDir, cluster_address
+from strikeline_tools.options import AsJson, ChainFile, Connect, DataDir, KeyOption, find_cluster
 from strikeline_tools.terminal import plain, print_json
 
 Underlying = Annotated[str, typer.Argument(metavar="UNDERLYING")]
@@ -23,8 +23,9 @@ Protections = Annotated[str | None, typer.Option(metavar="A,B", help="Replaces t
 _TIMEOUT_S = 30
 
 
-def operator_of(data_dir: Path | None, connect: str | None) -> Operator:
-    return Operator(cluster_address(data_dir, connect), timeout=_TIMEOUT_S)
+def operator_of(data_dir: Path | None, connect: str | None, key: Path | None) -> Operator:
+    target = find_cluster(data_dir, connect, key)
+    return Operator(target.address, key=target.key, timeout=_TIMEOUT_S)
 
 
 def add(
@@ -40,6 +41,7 @@ def add(
     state: Annotated[str | None, typer.Option(metavar="open|pre_open", help="Of the new series.")] = None,
     data_dir: DataDir = None,
     connect: Connect = None,
+    key: KeyOption = None,
 ) -> None:
     """List a class, or add series to one. Any member may quote a new class that names no market makers.
 
@@ -50,7 +52,7 @@ def add(
     given |= {"protections": _names(protections), "shard_by": shard_by, "state": state}
     options: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
     options["settings"] = _settings(setting)
-    with operator_of(data_dir, connect) as operator:
+    with operator_of(data_dir, connect, key) as operator:
         options.setdefault("state", "open" if operator.status()["opens_ns"] is None else "pre_open")
         if market_maker:
             options["open_quoting"] = False
@@ -70,13 +72,14 @@ def settings(
     ] = False,
     data_dir: DataDir = None,
     connect: Connect = None,
+    key: KeyOption = None,
     as_json: AsJson = False,
 ) -> None:
     """Show a class's settings, after changing any that are given.
 
     Example: strikeline admin settings XYZ atr_width=0.10 route_timer_ms=50
     """
-    with operator_of(data_dir, connect) as operator:
+    with operator_of(data_dir, connect, key) as operator:
         if changes or protections is not None:
             operator.change_settings(
                 underlying, _settings(changes), protections=_names(protections), unusual_market=unusual_market
@@ -92,12 +95,12 @@ def settings(
         print(plain(f"{name:<21}{value if isinstance(value, str) else json.dumps(value)}"))
 
 
-def routes(data_dir: DataDir = None, connect: Connect = None, as_json: AsJson = False) -> None:
+def routes(data_dir: DataDir = None, connect: Connect = None, key: KeyOption = None, as_json: AsJson = False) -> None:
     """Show the routes that no away market has answered.
 
     Example: strikeline admin routes --json
     """
-    with operator_of(data_dir, connect) as operator:
+    with operator_of(data_dir, connect, key) as operator:
         found = operator.open_routes()
     if as_json:
         print_json({"routes": [asdict(route) for route in found]})
@@ -115,12 +118,13 @@ def settle(
     price: Annotated[str | None, typer.Option(metavar="P", help="If not the route's own.")] = None,
     data_dir: DataDir = None,
     connect: Connect = None,
+    key: KeyOption = None,
 ) -> None:
     """End an open route in its market's place. What was not filled returns to its order.
 
     Example: strikeline admin settle XYZ270115C00050000-R1 --filled 0
     """
-    with operator_of(data_dir, connect) as operator:
+    with operator_of(data_dir, connect, key) as operator:
         route = next((route for route in operator.open_routes() if route.route_id == route_id), None)
         if route is None:
             raise RequestRejected("unknown_order", f"{route_id!r} is not open; `strikeline admin routes` shows what is")

@@ -8,27 +8,27 @@ import typer
 from strikeline_protocol.new_york import NEW_YORK
 from strikeline_protocol.symbols import is_series
 from strikeline_tools.commands.admin import operator_of
-from strikeline_tools.options import Connect, DataDir
+from strikeline_tools.options import Connect, DataDir, KeyOption
 
 Subject = Annotated[str, typer.Argument(metavar="UNDERLYING|SERIES")]
 
 
-def halt(subject: Subject, data_dir: DataDir = None, connect: Connect = None) -> None:
+def halt(subject: Subject, data_dir: DataDir = None, connect: Connect = None, key: KeyOption = None) -> None:
     """Halt a class or a series. Its quotes are cancelled, and its orders stay.
 
     Example: strikeline admin halt XYZ
     """
-    with operator_of(data_dir, connect) as operator:
+    with operator_of(data_dir, connect, key) as operator:
         operator.halt(**_scope(subject))
     print(f"Halted {subject}.")
 
 
-def resume(subject: Subject, data_dir: DataDir = None, connect: Connect = None) -> None:
+def resume(subject: Subject, data_dir: DataDir = None, connect: Connect = None, key: KeyOption = None) -> None:
     """End a halt. The series reopen as in the morning, once they are quoted.
 
     Example: strikeline admin resume XYZ
     """
-    with operator_of(data_dir, connect) as operator:
+    with operator_of(data_dir, connect, key) as operator:
         operator.resume(**_scope(subject))
     print(f"Resumed {subject}. `strikeline status --series S` says what a series still waits for.")
 
@@ -37,24 +37,25 @@ def underlying_open(
     underlyings: Annotated[list[str] | None, typer.Argument(metavar="[UNDERLYING]...")] = None,
     data_dir: DataDir = None,
     connect: Connect = None,
+    key: KeyOption = None,
 ) -> None:
     """Say that underlyings have opened, so that their series can. With none named, all have.
 
     Example: strikeline admin underlying-open XYZ
     """
-    with operator_of(data_dir, connect) as operator:
+    with operator_of(data_dir, connect, key) as operator:
         names = underlyings or [info.underlying for info in operator.classes()]
         for name in names:
             operator.underlying_open(name)
     print(f"Opened {', '.join(names) or 'nothing: no class is listed'}.")
 
 
-def close(data_dir: DataDir = None, connect: Connect = None) -> None:
+def close(data_dir: DataDir = None, connect: Connect = None, key: KeyOption = None) -> None:
     """Close the day now. Only good-till-cancelled orders stay.
 
     Example: strikeline admin close
     """
-    with operator_of(data_dir, connect) as operator:
+    with operator_of(data_dir, connect, key) as operator:
         operator.close_day()
         print(f"Closed the day of {operator.status()['date']}.")
 
@@ -65,6 +66,7 @@ def start_day(
     ] = None,
     data_dir: DataDir = None,
     connect: Connect = None,
+    key: KeyOption = None,
 ) -> None:
     """Close the day, and start another that can open at once, whatever the hour.
 
@@ -72,7 +74,7 @@ def start_day(
     """
     from strikeline_deploy.market_calendar import MarketCalendar
 
-    with operator_of(data_dir, connect) as operator:
+    with operator_of(data_dir, connect, key) as operator:
         written = operator.status()["date"]
         last = datetime.now(NEW_YORK).date() if written is None else date.fromisoformat(written)
         chosen = MarketCalendar().trading_day_from(last + timedelta(days=1), 1) if day is None else day.date()

@@ -9,12 +9,13 @@ from typing import Annotated
 import typer
 
 from strikeline import AwayMarket, SeriesInfo
+from strikeline.stations import load_key
 from strikeline_protocol.prices import PENNY, parse_price
 from strikeline_tools.chains.cboe import read_cboe_chain
 from strikeline_tools.chains.chain import Chain, Market
 from strikeline_tools.chains.generated import generated_chains
 from strikeline_tools.cluster import stop_on_signals
-from strikeline_tools.options import AsJson, ChainFile, Connect, DataDir, cluster_address
+from strikeline_tools.options import AsJson, ChainFile, Connect, DataDir, KeyOption, find_cluster
 from strikeline_tools.simulation.away import MARKET_NAMES, SimulatedAwayMarket
 from strikeline_tools.simulation.prices import FairMarkets
 from strikeline_tools.terminal import print_json, say
@@ -26,6 +27,7 @@ _TIMEOUT_S = 30
 def away(
     data_dir: DataDir = None,
     connect: Connect = None,
+    key: KeyOption = None,
     market: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help=f"May be repeated.  [default: {' '.join(MARKET_NAMES)}]")
     ] = None,
@@ -41,14 +43,17 @@ def away(
 
     Example: strikeline away --market CBOE --market MIAX --fill-rate 0.5
     """
-    address = cluster_address(data_dir, connect)
+    target = find_cluster(data_dir, connect, key)
+    own_key = load_key(target.key)
     known = generated_chains() if chain is None else [read_cboe_chain(chain)]
     chance = random.Random(seed)
     players: list[SimulatedAwayMarket] = []
     stop_on_signals()
     with suppress(KeyboardInterrupt), ExitStack() as resources:
-        names = dict.fromkeys(market or MARKET_NAMES)
-        venues = [resources.enter_context(AwayMarket(address, name, timeout=_TIMEOUT_S)) for name in names]
+        names = dict.fromkeys(market or (MARKET_NAMES if own_key is None else [own_key.member]))
+        venues = [
+            resources.enter_context(AwayMarket(target.address, name, key=own_key, timeout=_TIMEOUT_S)) for name in names
+        ]
         markets = FairMarkets(_seeded(venues[0].series(), known, chance), chance)
         for venue in venues:
             own_chance = random.Random(f"{seed} {venue.member}")

@@ -9,7 +9,7 @@ import typer
 from strikeline import lookups
 from strikeline.stations import Station
 from strikeline.waiting import BlockingWaiter
-from strikeline_tools.options import AsJson, Connect, DataDir, cluster_address
+from strikeline_tools.options import AsJson, Connect, DataDir, KeyOption, find_cluster
 from strikeline_tools.terminal import describe_day, print_json, say
 
 _TIMEOUT_S = 3.0
@@ -19,6 +19,7 @@ _UNDER = " " * 13
 def status(
     data_dir: DataDir = None,
     connect: Connect = None,
+    key: KeyOption = None,
     series: Annotated[str | None, typer.Option(metavar="S", help="Also say why this series is not open.")] = None,
     as_json: AsJson = False,
 ) -> None:
@@ -26,7 +27,7 @@ def status(
 
     Example: strikeline status --json
     """
-    with closing(Station(cluster_address(data_dir, connect))) as station:
+    with closing(Station(*find_cluster(data_dir, connect, key))) as station:
         waiter = BlockingWaiter(station, _TIMEOUT_S)
         found = waiter.run(lookups.status(station))
         if series is not None and found["ready"]:
@@ -37,13 +38,15 @@ def status(
     else:
         _print_for_a_person(found)
     if not found["ready"]:
-        say("strikeline: the cluster is not ready: it is starting, or one of its processes is not answering")
+        why = found.get("why", "it is starting, or one of its processes is not answering")
+        say(f"strikeline: the cluster is not ready: {why}")
         raise typer.Exit(1)
 
 
 def _print_for_a_person(found: dict[str, Any]) -> None:
     print(f"{'Ready' if found['ready'] else 'Not ready'}; {describe_day(found)}")
     print(f"{found['series']:,} series, {found['trades']:,} trades, sequence {found['sequence']:,}")
+    print(f"Last checkpoint at sequence {found['checkpoint']:,}" if found["checkpoint"] else "No checkpoint yet")
     for process in found["processes"]:
         if process["role"] == "shard":
             counts = (

@@ -11,12 +11,14 @@ from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
-from strikeline import Alert, EventsDropped, Operator
+from strikeline import Alert, EventsDropped, Operator, Timeout
 from strikeline.operator import ClassOptions
 from strikeline_deploy.plan import Plan
 from strikeline_deploy.supervisor import Supervisor
 from strikeline_protocol.addresses import DEFAULT_DATA_DIR
 from strikeline_protocol.codes import ShardBy
+from strikeline_protocol.limits import Limits
+from strikeline_tools.admission import admit_newcomers, applicants_of
 from strikeline_tools.chains.cboe import read_cboe_chain
 from strikeline_tools.chains.generated import generated_chains
 from strikeline_tools.cluster import Listing, let_members_in, list_classes, listing_of, log_in, stop_on_signals
@@ -27,6 +29,7 @@ if TYPE_CHECKING:
     from strikeline_deploy.config import Config
 
 _CHECK_S = 0.5
+_PATIENCE_S = 10.0
 
 
 class Placing(StrEnum):
@@ -46,7 +49,10 @@ def up(
     shard_by: Annotated[Placing | None, typer.Option(help="How new classes are placed on shards.")] = None,
     chain: ChainFile = None,
     listen: Annotated[
-        str | None, typer.Option(metavar="URL", help="Also listen on loopback TCP. The feeds take the next port.")
+        str | None, typer.Option(metavar="URL", help="Also listen on TCP. The feeds take the next port.")
+    ] = None,
+    keys: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="From `strikeline keys`. TCP then admits only known keys.")
     ] = None,
     pin: Annotated[
         list[str] | None, typer.Option(metavar="UNDERLYING=N", help="Keep a class on shard N. May be repeated.")
@@ -65,12 +71,17 @@ def up(
         listings = _configured(config) + ([] if chain is None else [listing_of(read_cboe_chain(chain))])
         if data_dir is None and config_file is not None and config.data_dir is not None:
             data_dir = config_file.parent / config.data_dir
+        if keys is None and config_file is not None and config.keys is not None:
+            keys = config_file.parent / config.keys
         plan = Plan(
             (data_dir or DEFAULT_DATA_DIR).resolve(),
             shards or config.shards or _default_shards(),
             listen or config.listen,
             pins=config.pins | _pins(pin or []),
+            keys=None if keys is None else keys.resolve(),
+            limits=Limits(**config.limits.model_dump(exclude_none=True)),
         )
+        applicants = applicants_of(config, plan.keys)
         is_real = (hours or config.hours) == "real"
         with Supervisor(plan) as supervisor, log_in(supervisor) as operator:
             keep_hours = _keep_hours(operator, config, is_real)
@@ -78,10 +89,14 @@ def up(
             whole = {info.underlying for info in operator.classes() if info.shard_by == "underlying"}
             for underlying in sorted(plan.pins.keys() - whole):
                 say(f"The pin of {underlying} does nothing for now: it is not listed, or it is spread by series.")
+            admit_newcomers(operator, applicants)
             let_members_in(supervisor, operator)
             _announce(plan, operator.status())
+            operator.timeout = _PATIENCE_S
             while not supervisor.watch(_CHECK_S):
-                keep_hours()
+                # The sequencer may be down, or its disk full, and the supervisor has said so.
+                with suppress(Timeout):
+                    keep_hours()
                 _show_alerts(operator)
     say("Stopped.")
 

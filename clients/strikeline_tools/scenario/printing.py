@@ -33,11 +33,16 @@ _time_of_day = lru_cache(maxsize=16)(format_time_of_day)
 
 
 def record_of(line: int, recipient: str, time_ns: int, wire: Row) -> dict[str, Any] | None:
+    found = fields_of(recipient, time_ns, wire)
+    return None if found is None else {"type": found["type"], "at": _time_of_day(time_ns), "line": line, **found}
+
+
+def fields_of(recipient: str, time_ns: int, wire: Row) -> dict[str, Any] | None:
     """None for a public trade: the operator's `trade` says the same, with the parties."""
     event = decode_feed_event(wire[3]) if wire[0] == codes.PUBLISHED else decode_report(recipient, "", time_ns, wire)
     if event is None or isinstance(event, Trade):
         return None
-    record: dict[str, Any] = {"type": event.type, "at": _time_of_day(time_ns), "line": line}
+    record: dict[str, Any] = {"type": event.type}
     for name in _printed_fields(type(event)):  # type: ignore[arg-type]
         value = getattr(event, name)
         record[name] = [row._asdict() for row in value] if isinstance(value, tuple) else value

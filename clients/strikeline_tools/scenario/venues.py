@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Protocol
 
 from strikeline import Timeout, lookups
-from strikeline.core.session import Session
+from strikeline.core.session import Identity, Session
 from strikeline.stations import SessionStation
 from strikeline.waiting import BlockingWaiter
 from strikeline_deploy.supervisor import Supervisor
@@ -68,7 +68,7 @@ class ClusterVenue:
     def __init__(self, supervisor: Supervisor) -> None:
         self.blocks: list[tuple[str, Row]] = []
         self._supervisor = supervisor
-        self._session = Session(codes.OPERATOR_NAME, codes.OPERATOR, "run", True, self._take_blocks)
+        self._session = Session(Identity(codes.OPERATOR_NAME, codes.OPERATOR, "run", drop_copy=True), self._take_blocks)
         self._station = SessionStation(supervisor.plan.data_dir, self._session)
         self._waiter = BlockingWaiter(self._station, _TIMEOUT_S)
         self._unanswered: set[int] = set()

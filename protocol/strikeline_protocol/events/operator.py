@@ -16,8 +16,8 @@ class Alert(Report):
     type = "alert"
     code = codes.ALERT
 
-    series: str
-    route_id: str
+    series: str | None
+    route_id: str | None
     reason: str
     text: str
 

@@ -6,9 +6,11 @@ from strikeline_protocol import queries
 from strikeline_protocol.packing import Row
 from strikeline_shard.engine.book.book import Book
 from strikeline_shard.engine.book.display import snapshot
+from strikeline_shard.engine.book.order import Order
 from strikeline_shard.engine.market import Market
 from strikeline_shard.engine.opening.explanation import why_not_open
 from strikeline_shard.engine.option_class import OptionClass
+from strikeline_shard.engine.partition import Partition
 
 
 def answer(market: Market, name: str, subject: str) -> list[Row]:
@@ -22,6 +24,8 @@ def answer(market: Market, name: str, subject: str) -> list[Row]:
         return [_series_info(book) for each in subjects for book in market.books_of(each)]
     if name == queries.ROUTES:
         return _open_routes(market, subject)
+    if name == queries.ORDERS:
+        return [_open_order(order) for each in market.partitions.values() for order in _orders_of(each, subject)]
     partition = market.partitions.get(subject)
     cbook = None if partition is None else partition.cbook
     if name == queries.COMPLEX_BOOKS:
@@ -53,6 +57,20 @@ def _series_info(book: Book) -> Row:
         book.previous_close,
         why_not_open(book),
     )
+
+
+def _orders_of(partition: Partition, member: str) -> list[Order]:
+    return list(partition.orders[member].values()) if member in partition.orders else []
+
+
+def _open_order(order: Order) -> Row:
+    spread = order.spread
+    if spread is None:
+        price, strategy = None if order.is_market() else order.limit, None
+    else:
+        price, strategy = None if spread.is_market() else spread.as_written(spread.limit), spread.strategy.name
+    terms: Row = (order.book.series, order.id, order.side, order.qty, price, order.filled, order.remaining())
+    return (*terms, order.capacity, order.tif, order.stop or None, strategy)
 
 
 def _open_routes(market: Market, away_market: str) -> list[Row]:

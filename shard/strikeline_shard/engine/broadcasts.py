@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from datetime import date
 from typing import Final
 
@@ -11,7 +11,6 @@ from strikeline_protocol.keys import EVERY_SHARD
 from strikeline_protocol.packing import Row
 from strikeline_protocol.rejection import Rejection, quoted
 from strikeline_protocol.settings import EXCHANGE_WIDE
-from strikeline_shard.engine.away.quotes import drop_away_quotes
 from strikeline_shard.engine.book.book import Book
 from strikeline_shard.engine.book.display import publish_state
 from strikeline_shard.engine.book.orders import mass_cancel
@@ -19,21 +18,13 @@ from strikeline_shard.engine.market import Market
 from strikeline_shard.engine.opening.day import close, schedule_close, start_day
 from strikeline_shard.engine.opening.halts import halt, resume
 from strikeline_shard.engine.option_class import OptionClass
-from strikeline_shard.engine.partition import Partition
+from strikeline_shard.engine.reach import each, each_of_class
 from strikeline_shard.engine.refusals import nothing_listed
-from strikeline_shard.engine.settling import settle
 from strikeline_shard.engine.stamp import Stamp
-from strikeline_shard.engine.timeouts import fire_due_timers
 from strikeline_shard.engine.timers import NEVER
+from strikeline_shard.engine.withdrawals import withdraw_member
 
 _NS_PER_DAY: Final = 86_400 * 1_000_000_000
-
-
-def move_clock(market: Market, now_ns: int) -> None:
-    while (timer := market.agenda.first_due(now_ns)) is not None:
-        partition = timer.partition
-        _reach(partition, now_ns)
-        fire_due_timers(partition, now_ns)
 
 
 def apply_everywhere(market: Market, stamp: Stamp, message: Row) -> None:
@@ -45,18 +36,12 @@ def apply_everywhere(market: Market, stamp: Stamp, message: Row) -> None:
         raise nothing_listed(message)
     if message[0] in _HANDLERS:
         _HANDLERS[message[0]](market, stamp, message)
-    elif layout is not requests.CLOCK:
+    elif layout is not requests.CLOCK and layout is not requests.CHECKPOINT:
         raise nothing_listed(message)
 
 
-def disconnect(market: Market, stamp: Stamp) -> None:
-    """The sequencer says that a session has gone."""
-    for partition in _each(market, stamp, None):
-        drop_away_quotes(partition, stamp.member, stamp.session)
-
-
 def _mass_cancel(market: Market, stamp: Stamp, message: Row) -> None:
-    for partition in _each(market, stamp, message[2]):
+    for partition in each_of_class(market, stamp, message[2]):
         mass_cancel(partition, stamp.member, None)
 
 
@@ -73,7 +58,7 @@ def _open_underlying(market: Market, stamp: Stamp, message: Row) -> None:
 
 def _halt(market: Market, stamp: Stamp, message: Row) -> None:
     _named_class(market, message).halted = True
-    for partition in _each(market, stamp, message[2]):
+    for partition in each_of_class(market, stamp, message[2]):
         for book in partition.books.values():
             halt(book)
 
@@ -82,7 +67,7 @@ def _resume(market: Market, stamp: Stamp, message: Row) -> None:
     option_class = _named_class(market, message)
     option_class.halted = False
     option_class.underlying_opened_ns = min(option_class.underlying_opened_ns, stamp.time_ns)
-    for partition in _each(market, stamp, message[2]):
+    for partition in each_of_class(market, stamp, message[2]):
         for book in partition.books.values():
             resume(book)
             book.touch()
@@ -97,7 +82,7 @@ def _set_date(market: Market, stamp: Stamp, message: Row) -> None:
 
 def _close_day(market: Market, stamp: Stamp, message: Row) -> None:
     market.directory.day.closed_by_operator = True
-    for partition in _each(market, stamp, None):
+    for partition in each_of_class(market, stamp, None):
         close(partition)
 
 
@@ -111,7 +96,7 @@ def _start_day(market: Market, stamp: Stamp, message: Row) -> None:
         raise Rejection("bad_setting", "a day must open before it closes")
     _close_day(market, stamp, message)
     market.directory.start_day(today, opens_ns, closes_ns, max(opens_ns, stamp.time_ns) if underlyings_open else NEVER)
-    for partition in _each(market, stamp, None):
+    for partition in each_of_class(market, stamp, None):
         market.series_count -= start_day(partition)
     market.drop_empty_partitions()
     if market.owns(EVERY_SHARD):
@@ -128,10 +113,10 @@ def _list_class(market: Market, stamp: Stamp, message: Row) -> None:
         state = codes.HALTED
     if state != codes.OPEN and option_class.day.is_over(stamp.time_ns):
         state = codes.CLOSED
-    for partition, symbols in market.own_series(option_class, requests.CLASS.value(message, "series")).items():
-        _reach(partition, stamp.time_ns)
+    symbols = market.own_series(option_class, requests.CLASS.value(message, "series"))
+    for partition in each(market, stamp, list(symbols)):
         schedule_close(partition)
-        for series in symbols:
+        for series in symbols[partition]:
             book = partition.books.get(series)
             if book is None:
                 book = partition.books[series] = Book(series, partition, state)
@@ -144,22 +129,17 @@ def _list_class(market: Market, stamp: Stamp, message: Row) -> None:
 
 def _review(market: Market, stamp: Stamp, underlying: str | None) -> None:
     """Have every series of a class looked at again, since what it waits for may have changed."""
-    for partition in _each(market, stamp, underlying):
+    for partition in each_of_class(market, stamp, underlying):
         for book in partition.books.values():
             if book.quotes or book.bids.levels or book.asks.levels or book.strategies:
                 book.touch()
 
 
-def _each(market: Market, stamp: Stamp, underlying: str | None) -> Iterator[Partition]:
-    """This shard's partitions of a class, or of all. Each is settled when the caller is done with it."""
-    if underlying is None:
-        partitions = list(market.partitions.values())
-    else:
-        partitions = market.partitions_of(market.directory.find(underlying).underlying)
-    for partition in partitions:
-        _reach(partition, stamp.time_ns)
-        yield partition
-        settle(partition)
+def _change_member(market: Market, stamp: Stamp, message: Row) -> None:
+    market.directory.members.apply(message)
+    if message[0] == codes.SUSPEND or message[0] == codes.REVOKE:
+        for partition in each_of_class(market, stamp, None):
+            withdraw_member(partition, message[1])
 
 
 def _named_class(market: Market, message: Row) -> OptionClass:
@@ -175,10 +155,6 @@ def _read_date(text: str) -> date:
         raise Rejection("bad_setting", f"date: {quoted(text)} is not a date such as 2027-01-15") from None
 
 
-def _reach(partition: Partition, time_ns: int) -> None:
-    partition.out.reach(partition.name, partition.option_class.underlying, time_ns, None)
-
-
 _HANDLERS: Final[dict[int, Callable[[Market, Stamp, Row], None]]] = {
     codes.CLASS: _list_class,
     codes.SETTINGS: _change_settings,
@@ -189,4 +165,8 @@ _HANDLERS: Final[dict[int, Callable[[Market, Stamp, Row], None]]] = {
     codes.SET_DATE: _set_date,
     codes.CLOSE_DAY: _close_day,
     codes.START_DAY: _start_day,
+    codes.ADMIT: _change_member,
+    codes.SUSPEND: _change_member,
+    codes.REINSTATE: _change_member,
+    codes.REVOKE: _change_member,
 }

@@ -11,6 +11,7 @@ from typing import Any
 
 from strikeline_protocol import codes
 from strikeline_protocol.keys import Keys
+from strikeline_protocol.members import Members
 from strikeline_protocol.packing import Row
 from strikeline_protocol.prices import MAX_PRICE
 from strikeline_protocol.rejection import Rejection, quoted
@@ -32,7 +33,8 @@ class Directory:
         self.classes: dict[str, OptionClass] = {}
         self.keys = Keys()
         self.day = TradingDay()
-        self._defaults = DEFAULT_SETTINGS
+        self.members = Members()
+        self.defaults = DEFAULT_SETTINGS
 
     def find(self, underlying: str) -> OptionClass:
         option_class = self.classes.get(underlying)
@@ -46,7 +48,7 @@ class Directory:
         previous_close, shard_by, state = message[9:]
         check_underlying(underlying)
         option_class = self.classes.get(underlying) or OptionClass(
-            underlying, shard_by or 0, self._defaults, self.day, self.keys
+            underlying, shard_by or 0, self.defaults, self.day, self.keys
         )
         if shard_by is not None and shard_by != option_class.shard_by:
             raise Rejection("bad_setting", f"shard_by: {underlying} is listed the other way, which cannot change")
@@ -109,7 +111,7 @@ class Directory:
             option_class.set_protections(protections)
         uniform = {name: changes[name] for name in EXCHANGE_WIDE if name in changes}
         if uniform:
-            self._defaults = self._defaults.changed(uniform)
+            self.defaults = self.defaults.changed(uniform)
             for other in self.classes.values():
                 other.settings = other.settings.changed(uniform)
 

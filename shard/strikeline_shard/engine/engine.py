@@ -11,11 +11,14 @@ from strikeline_protocol import codes
 from strikeline_protocol.keys import EVERY_SHARD
 from strikeline_protocol.packing import Row, unpack_untrusted
 from strikeline_protocol.rejection import Rejection
-from strikeline_shard.engine.broadcasts import apply_everywhere, disconnect, move_clock
+from strikeline_shard.engine.broadcasts import apply_everywhere
 from strikeline_shard.engine.dispatch import dispatch
 from strikeline_shard.engine.market import Market
+from strikeline_shard.engine.notices import apply_notice
 from strikeline_shard.engine.outbox import Outbox
 from strikeline_shard.engine.partition import Partition
+from strikeline_shard.engine.quarantine import REFUSAL
+from strikeline_shard.engine.reach import move_clock
 from strikeline_shard.engine.refusals import checked, nothing_listed, reject, wrong_key
 from strikeline_shard.engine.settling import settle
 from strikeline_shard.engine.stamp import Stamp
@@ -53,13 +56,21 @@ class Engine:
             return
         partition = self.market.partitions.get(key)
         self.out.start_block(key, "" if partition is None else partition.option_class.underlying, stamp.time_ns, stamp)
+        quarantine = self.market.quarantine
+        suspension = self._suspension_of(stamp.member)
         for message in messages:
             self.out.start_message(sequence)
+            quarantine.sequence = sequence
             sequence += 1
-            _fire_timers(partition, stamp)
-            self._apply_one(partition, key, stamp, message)
+            self._fire_timers(partition, stamp)
+            if quarantine.bars(key):
+                reject(self.out, stamp.member, message, REFUSAL)
+            elif suspension is not None:
+                reject(self.out, stamp.member, message, suspension)
+            else:
+                self._apply_one(partition, key, stamp, message)
             # A setting of 0 ms makes a timer that is due at once.
-            _fire_timers(partition, stamp)
+            self._fire_timers(partition, stamp)
 
     def _apply_one(self, partition: Partition | None, key: str, stamp: Stamp, message: object) -> None:
         try:
@@ -79,12 +90,17 @@ class Engine:
     def _apply_to_every_shard(self, stamp: Stamp, sequence: int, message: object) -> None:
         """All shards come to the same verdict, and the one that owns the key gives it."""
         self.out.start_broadcast(sequence)
-        move_clock(self.market, stamp.time_ns)
+        self.market.quarantine.sequence = sequence
+        # After an outage, stale quotes go before any timer can trade with them.
+        if stamp.role != codes.SEQUENCER or message != (codes.OUTAGE,):
+            move_clock(self.market, stamp.time_ns)
         refusal: Rejection | None = None
-        if stamp.role != codes.SEQUENCER:
-            refusal = self._apply_request_everywhere(stamp, message)
-        elif message == (codes.DISCONNECT,):
-            disconnect(self.market, stamp)
+        if self.market.quarantine.bars(EVERY_SHARD):
+            refusal = REFUSAL
+        elif stamp.role != codes.SEQUENCER:
+            refusal = self._suspension_of(stamp.member) or self._apply_request_everywhere(stamp, message)
+        elif isinstance(message, tuple):
+            apply_notice(self.market, stamp, message)
         move_clock(self.market, stamp.time_ns)
         if self._answers_for_all and stamp.role != codes.SEQUENCER:
             self.out.reach(EVERY_SHARD, "", stamp.time_ns, stamp)
@@ -104,8 +120,12 @@ class Engine:
             return Rejection(rejection.reason, rejection.text)
         return refusal
 
+    def _suspension_of(self, member: str) -> Rejection | None:
+        if self.market.directory.members.standing_of(member) == codes.ACTIVE:
+            return None
+        return Rejection("suspended", "the operator has suspended this member")
 
-def _fire_timers(partition: Partition | None, stamp: Stamp) -> None:
-    if partition is not None and partition.timers.earliest_ns <= stamp.time_ns:
-        fire_due_timers(partition, stamp.time_ns)
-        partition.out.start_block(partition.name, partition.option_class.underlying, stamp.time_ns, stamp)
+    def _fire_timers(self, partition: Partition | None, stamp: Stamp) -> None:
+        if partition is not None and partition.timers.earliest_ns <= stamp.time_ns:
+            fire_due_timers(partition, stamp.time_ns, self.market.quarantine)
+            partition.out.start_block(partition.name, partition.option_class.underlying, stamp.time_ns, stamp)

@@ -10,6 +10,7 @@ from strikeline_shard.engine.directory import Directory
 from strikeline_shard.engine.option_class import OptionClass
 from strikeline_shard.engine.outbox import Outbox
 from strikeline_shard.engine.partition import Partition
+from strikeline_shard.engine.quarantine import Quarantine
 from strikeline_shard.engine.timers import Timers
 
 
@@ -22,6 +23,8 @@ class Market:
         self.series_count = 0
         # Every partition's timers, for the clock message.
         self.agenda = Timers()
+        self.quoted_in: dict[int, dict[Partition, None]] = {}
+        self.quarantine = Quarantine()
         self._by_class: dict[str, list[Partition]] = {}
 
     def underlyings(self) -> list[str]:
@@ -45,9 +48,9 @@ class Market:
     def own_series(self, option_class: OptionClass, series: tuple[str, ...]) -> dict[Partition, list[str]]:
         """Those of a class's series that belong on this shard, by partition. Makes the partitions that are new."""
         if option_class.shard_by == codes.BY_SERIES:
-            return {self._partition(symbol, option_class): [symbol] for symbol in series if self.owns(symbol)}
+            return {self.partition(symbol, option_class): [symbol] for symbol in series if self.owns(symbol)}
         if self.owns(option_class.underlying):
-            return {self._partition(option_class.underlying, option_class): list(series)}
+            return {self.partition(option_class.underlying, option_class): list(series)}
         return {}
 
     def drop_empty_partitions(self) -> None:
@@ -60,9 +63,10 @@ class Market:
                         partition.close_timer.stop()
             partitions[:] = [partition for partition in partitions if partition.name in self.partitions]
 
-    def _partition(self, name: str, option_class: OptionClass) -> Partition:
+    def partition(self, name: str, option_class: OptionClass) -> Partition:
+        """Made if it is new."""
         partition = self.partitions.get(name)
         if partition is None:
-            partition = self.partitions[name] = Partition(name, option_class, self.out, self.agenda)
+            partition = self.partitions[name] = Partition(name, option_class, self.out, self.agenda, self.quoted_in)
             self._by_class.setdefault(option_class.underlying, []).append(partition)
         return partition

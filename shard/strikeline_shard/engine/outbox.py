@@ -27,6 +27,8 @@ class Outbox:
         self.held: list[tuple[int, str, Row]] = []
         self.tapes: dict[str, list[list[Row]]] = {}
         self.time_ns = 0
+        # The session whose message is in hand.
+        self.session = 0
         self.trade_count = 0
         self._partition = ""
         self._underlying = ""
@@ -48,6 +50,7 @@ class Outbox:
         self.time_ns = time_ns
         self._time = time_ns
         self._answering = answering
+        self.session = 0 if answering is None else answering.session
         self._open.clear()
         self._recipient = None
         self._tape = None
@@ -131,6 +134,9 @@ class Outbox:
 
     def alert(self, route: Route, reason: str, text: str) -> None:
         self._report_details(codes.OPERATOR_NAME, codes.ALERT, (route.order.book.series, route.id, reason, text))
+
+    def quarantine_alert(self, text: str) -> None:
+        self._report_details(codes.OPERATOR_NAME, codes.ALERT, (None, None, "quarantined", text))
 
     def execution(self, buy: Order, sell: Order, qty: int, price: int, execution_id: str, tier: str) -> None:
         details = (buy.book.series, price, qty, buy.member, buy.id, sell.member, sell.id, execution_id, tier)

@@ -18,7 +18,16 @@ _NO_ORDERS: Final[dict[str, Order]] = {}
 
 
 class Partition:
-    def __init__(self, name: str, option_class: OptionClass, out: Outbox, agenda: Timers) -> None:
+    """`agenda` and `quoted_in` belong to the shard: all its timers, and where each session has sent quotes."""
+
+    def __init__(
+        self,
+        name: str,
+        option_class: OptionClass,
+        out: Outbox,
+        agenda: Timers,
+        quoted_in: dict[int, dict[Partition, None]],
+    ) -> None:
         self.name = name
         self.option_class = option_class
         self.out = out
@@ -34,16 +43,33 @@ class Partition:
         # The books that the current message has changed, linked through `Book.next_touched`.
         self.first_touched: Book | None = None
         self.last_touched: Book | None = None
-        self._arrivals = 0
+        self.arrivals = 0
+        self.timers_started = 0
+        self._quoted_in = quoted_in
         # A section's messages all come from one member.
         self._latest_member: object = None
         self._latest_orders = _NO_ORDERS
 
     def start_timer(self, kind: int, deadline_ns: int, subject: object) -> Timer:
-        timer = Timer(kind, deadline_ns, self, subject)
+        self.timers_started += 1
+        return self.add_timer(Timer(kind, deadline_ns, self.timers_started, self, subject))
+
+    def add_timer(self, timer: Timer) -> Timer:
         self.timers.add(timer)
         self.agenda.add(timer)
         return timer
+
+    def note_quoter(self, session: int = 0) -> None:
+        """So that a disconnect need not search every book. By default it is the session whose message is in hand."""
+        session = session or self.out.session
+        partitions = self._quoted_in.get(session)
+        if partitions is None:
+            self._quoted_in[session] = {self: None}
+        else:
+            partitions[self] = None
+
+    def books_and_stock(self) -> list[Book]:
+        return [*self.books.values(), *([] if self.cbook is None else [self.cbook.stock])]
 
     def complex_book(self) -> ComplexBook:
         assert self.cbook is not None
@@ -51,8 +77,8 @@ class Partition:
 
     def next_arrival(self) -> int:
         """Time priority: many orders share a stamped time, so they are counted instead."""
-        self._arrivals += 1
-        return self._arrivals
+        self.arrivals += 1
+        return self.arrivals
 
     def orders_of(self, member: str) -> dict[str, Order]:
         if member is not self._latest_member:

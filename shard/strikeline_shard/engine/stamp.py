@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from strikeline_protocol.packing import Row
+from strikeline_protocol.spans import STAMP_LENGTH
 
 
 class Stamp:
@@ -16,5 +17,5 @@ class Stamp:
 
 
 def read_stamp(entry: Row) -> Stamp:
-    _kind, first_sequence, _count, time_ns, session, member, role, frame = entry
+    _kind, first_sequence, _count, time_ns, session, member, role, frame = entry[:STAMP_LENGTH]
     return Stamp(first_sequence, time_ns, session, member, role, frame)

@@ -17,16 +17,18 @@ from strikeline_shard.engine.opening.day import close
 from strikeline_shard.engine.opening.process import end_timer
 from strikeline_shard.engine.partition import Partition
 from strikeline_shard.engine.pixl.conclusion import end_auction_period
+from strikeline_shard.engine.quarantine import Quarantine
 from strikeline_shard.engine.settling import settle
 
 
-def fire_due_timers(partition: Partition, now_ns: int) -> None:
+def fire_due_timers(partition: Partition, now_ns: int, quarantine: Quarantine) -> None:
     while (timer := partition.timers.first_due(now_ns)) is not None:
         partition.out.start_block(partition.name, partition.option_class.underlying, timer.deadline_ns, None)
         subject = timer.subject
         timer.stop()
-        _ENDINGS[timer.kind](subject)
-        settle(partition)
+        if not quarantine.bars(partition.name, timer.number):
+            _ENDINGS[timer.kind](subject)
+            settle(partition)
 
 
 _ENDINGS: Final[dict[int, Callable[[Any], None]]] = {

@@ -21,11 +21,12 @@ AUCTION: Final = 7
 
 
 class Timer:
-    """`subject` is the order, route, book or partition that it is for."""
+    """`subject` is the order, route, book or partition that it is for. `number` counts the partition's timers."""
 
-    def __init__(self, kind: int, deadline_ns: int, partition: Partition, subject: Any) -> None:
+    def __init__(self, kind: int, deadline_ns: int, number: int, partition: Partition, subject: Any) -> None:
         self.kind = kind
         self.deadline_ns = deadline_ns
+        self.number = number
         self.partition = partition
         self.subject = subject
         self.running = True
@@ -42,16 +43,16 @@ class Timers:
         # No timer is due before this, though it may be that none is due then.
         self.earliest_ns = NEVER
         self._heap: list[Any] = []
-        self._started = 0
+        self._added = 0
 
     def add(self, timer: Timer) -> None:
-        self._started += 1
-        heappush(self._heap, (timer.deadline_ns, self._started, timer))
+        self._added += 1
+        heappush(self._heap, (timer.deadline_ns, timer.number, self._added, timer))
         self.earliest_ns = min(self.earliest_ns, timer.deadline_ns)
 
     def first(self) -> Timer | None:
         while self._heap:
-            timer: Timer = self._heap[0][2]
+            timer: Timer = self._heap[0][3]
             if timer.running:
                 self.earliest_ns = timer.deadline_ns
                 return timer

@@ -23,6 +23,7 @@ def away_quote(partition: Partition, stamp: Stamp, message: Row) -> None:
     if not is_stock and (bid_price % PENNY or ask_price % PENNY):
         raise Rejection("tick", "an option is quoted in whole pennies")
     book.out.accepted(stamp.member, book.series, None)
+    partition.note_quoter()
     if book.away is None:
         book.away = AwayView()
     book.away.bids.quote(stamp.member, stamp.session, bid_price, bid_qty if firm else 0)
@@ -42,15 +43,16 @@ def checked_away_price(price: int | None, qty: int, what: str) -> int:
     return price
 
 
-def drop_away_quotes(partition: Partition, market: str, session: int) -> None:
-    for book in [*partition.books.values(), *([] if partition.cbook is None else [partition.cbook.stock])]:
+def drop_away_quotes(partition: Partition, market: str | None, session: int | None) -> None:
+    """None stands for any."""
+    for book in partition.books_and_stock():
         view = book.away
         if view is not None:
             for side in (view.bids, view.asks):
-                interest = side.by_market.get(market)
-                if interest is not None and interest.session == session:
-                    side.take(interest, interest.qty)
-                    _note_move(book, view)
+                for interest in list(side.by_market.values()):
+                    if market in (None, interest.market) and session in (None, interest.session):
+                        side.take(interest, interest.qty)
+                        _note_move(book, view)
 
 
 def _note_move(book: Book, view: AwayView) -> None:

@@ -33,6 +33,13 @@ def check_new_id(orders: dict[str, Order], order_id: str) -> None:
         raise Rejection("duplicate_id", f"you have a live order {quoted(order_id)} in {orders[order_id].book.series}")
 
 
+def check_new_order(book: Book, orders: dict[str, Order], order_id: str) -> None:
+    check_new_id(orders, order_id)
+    if len(orders) >= book.option_class.settings.max_open_orders:
+        text = f"you have {len(orders):,} live orders in {book.partition.name}, which is its `max_open_orders`"
+        raise Rejection("max_open_orders", text)
+
+
 def check_qty(book: Book, qty: int) -> None:
     """ISE 714(b)(3): an order above the size limit is rejected."""
     if qty < 1:

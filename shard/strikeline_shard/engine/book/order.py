@@ -54,6 +54,7 @@ class Order:
     ) -> None:
         self.book = book
         self.member = member
+        self.session = book.out.session
         self.id = order_id
         self.side = side
         self.qty = qty
@@ -94,6 +95,10 @@ class Order:
 
     def is_in(self, series: str) -> bool:
         return self.book.series == series or (self.spread is not None and self.spread.strategy.has_leg(series))
+
+    def is_of(self, member: str | None, session: int | None) -> bool:
+        """None stands for any."""
+        return (member is None or member == self.member) and (session is None or session == self.session)
 
     def handled(self) -> Handling:
         if self.handling is None:

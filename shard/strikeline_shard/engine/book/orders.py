@@ -6,9 +6,10 @@ from strikeline_protocol import codes
 from strikeline_protocol.packing import Row
 from strikeline_protocol.rejection import Rejection
 from strikeline_protocol.requests import PLAIN_ORDER_LENGTH
+from strikeline_shard.engine.book.book import Book
 from strikeline_shard.engine.book.cancelling import cancel_whole
 from strikeline_shard.engine.book.checks import (
-    check_new_id,
+    check_new_order,
     check_price,
     check_qty,
     find_book,
@@ -30,7 +31,7 @@ def new_order(partition: Partition, member: str, message: Row) -> None:
     qty: int = message[4]
     book = find_book(partition, message[1])
     orders = partition.orders_of(member)
-    check_new_id(orders, order_id)
+    check_new_order(book, orders, order_id)
     check_qty(book, qty)
     if book.state == codes.CLOSED:
         raise not_open(book, "order")
@@ -75,14 +76,18 @@ def cancel(partition: Partition, member: str, message: Row) -> None:
         raise Rejection("unknown_order", no_such_order(order_id))
 
 
-def mass_cancel(partition: Partition, member: str, series: str | None) -> None:
+def mass_cancel(partition: Partition, member: str, series: str | None, reason: str = "requested") -> None:
     """All of a member's orders and quotes in the partition, or in one series of it."""
     for order in list(partition.orders.get(member, {}).values()):
         if not order.in_auction and (series is None or order.is_in(series)):
-            cancel_whole(order, "requested")
+            cancel_whole(order, reason)
     for book in list(partition.books.values()) if series is None else [partition.books[series]]:
-        for quote in book.quotes.values():
-            if quote.member == member:
-                for side in quote.live_sides():
-                    book.cancel(side, "requested")
-        cancel_complex_quotes(book, member, "requested")
+        cancel_quotes(book, member, None, reason)
+
+
+def cancel_quotes(book: Book, member: str | None, session: int | None, reason: str) -> None:
+    for quote in book.quotes.values():
+        for side in quote.live_sides():
+            if side.is_of(member, session):
+                book.cancel(side, reason)
+    cancel_complex_quotes(book, member, session, reason)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from strikeline_protocol import codes
+from strikeline_protocol.limits import MAX_BADGES
 from strikeline_protocol.packing import Row
 from strikeline_protocol.prices import format_price
 from strikeline_protocol.rejection import Rejection
@@ -26,8 +27,10 @@ def quote(partition: Partition, member: str, message: Row) -> None:
     book = find_book(partition, series)
     check_market_maker(partition, member)
     _check_sides(book, bid, bid_qty, ask, ask_qty)
+    last = _last_quote(book, member, _quote_name(member, badge))
     book.out.accepted(member, book.series, None)
-    _replace_quote(book, member, badge, bid, bid_qty, ask, ask_qty)
+    partition.note_quoter()
+    _replace_quote(book, last, badge, bid, bid_qty, ask, ask_qty)
 
 
 def bulk_quote(partition: Partition, member: str, message: Row) -> None:
@@ -36,15 +39,18 @@ def bulk_quote(partition: Partition, member: str, message: Row) -> None:
     rows = [QUOTE_ROW.check_row(row) for row in unchecked]
     check_market_maker(partition, member)
     partition.out.accepted(member, None, None)
+    partition.note_quoter()
+    name = _quote_name(member, badge)
     for row in rows:
         series, bid, bid_qty, ask, ask_qty = row
         try:
             book = find_book(partition, series)
             _check_sides(book, bid, bid_qty, ask, ask_qty)
+            last = _last_quote(book, member, name)
         except Rejection as rejection:
             partition.out.rejected(member, series, None, rejection.reason, rejection.text)
             continue
-        _replace_quote(book, member, badge, bid, bid_qty, ask, ask_qty)
+        _replace_quote(book, last, badge, bid, bid_qty, ask, ask_qty)
         settle(partition)
 
 
@@ -66,15 +72,24 @@ def _check_sides(book: Book, bid: int | None, bid_qty: int, ask: int | None, ask
             raise Rejection("crossed_quote", f"bid {format_price(bid)} is not below ask {format_price(ask)}")
 
 
-def _replace_quote(
-    book: Book, member: str, badge: str, bid: int | None, bid_qty: int, ask: int | None, ask_qty: int
-) -> None:
-    """Both old sides go before either new one enters, so that a quote never meets the one it replaces."""
-    # The length keeps member "AB" with badge "C" apart from member "A" with badge "BC".
-    name = f"{len(member)}:{member}{badge}"
+def _quote_name(member: str, badge: str) -> str:
+    """The length keeps member "AB" with badge "C" apart from member "A" with badge "BC"."""
+    return f"{len(member)}:{member}{badge}"
+
+
+def _last_quote(book: Book, member: str, name: str) -> Quote:
     last = book.quotes.get(name)
     if last is None:
+        if len(book.quotes) >= MAX_BADGES and sum([q.member == member for q in book.quotes.values()]) >= MAX_BADGES:
+            raise Rejection("too_many_badges", f"a member may quote a series under {MAX_BADGES} badges in a day")
         last = book.quotes[name] = Quote(member)
+    return last
+
+
+def _replace_quote(
+    book: Book, last: Quote, badge: str, bid: int | None, bid_qty: int, ask: int | None, ask_qty: int
+) -> None:
+    """Both old sides go before either new one enters, so that a quote never meets the one it replaces."""
     last.bids_zero = bid == 0
     if book.state != codes.OPEN:
         book.touch()
@@ -85,9 +100,9 @@ def _replace_quote(
     keeps_bid = _keep_or_remove(last.bid, bid, bid_qty)
     keeps_ask = _keep_or_remove(last.ask, ask, ask_qty)
     if not keeps_bid:
-        last.bid = _enter_side(book, member, badge, codes.BUY, bid, bid_qty)
+        last.bid = _enter_side(book, last.member, badge, codes.BUY, bid, bid_qty)
     if not keeps_ask:
-        last.ask = _enter_side(book, member, badge, codes.SELL, ask, ask_qty)
+        last.ask = _enter_side(book, last.member, badge, codes.SELL, ask, ask_qty)
 
 
 def _keep_or_remove(side: Order | None, price: int, qty: int) -> bool:
@@ -97,9 +112,11 @@ def _keep_or_remove(side: Order | None, price: int, qty: int) -> bool:
     keeps = side.limit == price and 0 < qty <= side.leaves
     if not keeps:
         side.book.reduce(side, side.leaves)
-    elif qty < side.leaves:
+        return False
+    side.session = side.book.out.session
+    if qty < side.leaves:
         side.book.reduce(side, side.leaves - qty)
-    return keeps
+    return True
 
 
 def _enter_side(book: Book, member: str, badge: str, side: int, price: int, qty: int) -> Order | None:

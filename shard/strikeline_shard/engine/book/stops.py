@@ -12,8 +12,8 @@ class Stops:
     def __init__(self) -> None:
         # On each side, the nearest to its election is last.
         self._waiting: tuple[list[Order], list[Order]] = ([], [])
-        self._highest = MARKET_SELL
-        self._lowest = MARKET_BUY
+        self.highest = MARKET_SELL
+        self.lowest = MARKET_BUY
 
     def add(self, order: Order) -> None:
         insort(self._side(order.side), order, key=_nearness)
@@ -28,17 +28,17 @@ class Stops:
     def note_price(self, side: int, price: int) -> None:
         """Record a price that may elect the stops of one side: a trade's, or that side's best."""
         if side == codes.BUY:
-            self._highest = max(self._highest, price)
+            self.highest = max(self.highest, price)
         else:
-            self._lowest = min(self._lowest, price)
+            self.lowest = min(self.lowest, price)
 
     def forget_prices(self) -> None:
-        self._highest, self._lowest = MARKET_SELL, MARKET_BUY
+        self.highest, self.lowest = MARKET_SELL, MARKET_BUY
 
     def elect(self) -> list[Order]:
         """Take out, in time order, those that the prices noted since the last election have reached."""
         elected: list[Order] = []
-        for side, reached in ((codes.BUY, self._highest), (codes.SELL, self._lowest)):
+        for side, reached in ((codes.BUY, self.highest), (codes.SELL, self.lowest)):
             waiting = self._side(side)
             while waiting and not better(side, waiting[-1].stop, reached):
                 elected.append(waiting.pop())

@@ -5,10 +5,10 @@ from __future__ import annotations
 from strikeline_shard.engine.book.book import Book
 
 
-def cancel_complex_quotes(book: Book, member: str | None, reason: str) -> None:
-    """One member's, or everyone's, in the strategies that have a leg in this book."""
+def cancel_complex_quotes(book: Book, member: str | None, session: int | None, reason: str) -> None:
+    """One member's or session's, or everyone's, in the strategies that have a leg in this book."""
     if book.strategies is not None:
         for strategy in list(book.strategies):
             for spread in strategy.quotes.values():
-                if spread.order.leaves and member in (None, spread.order.member):
+                if spread.order.leaves and spread.order.is_of(member, session):
                     spread.order.book.cancel(spread.order, reason)

@@ -58,8 +58,13 @@ def _create(spread: ComplexOrder, leg: Leg, other: Leg) -> None:
     ladder = book.ladder(side)
     if not qty or not _takes_the_place(spread, ladder.legging_at(price)):
         return
+    place_legging_order(spread, leg, other, price, on_tick_or_worse(book.option_class.settings.ticks, side, price), qty)
+
+
+def place_legging_order(spread: ComplexOrder, leg: Leg, other: Leg, price: int, shown_price: int, qty: int) -> None:
+    book = leg.book
+    ladder = book.ladder(leg.side_for(spread.side))
     level = ladder.level_at(price)
-    shown_price = on_tick_or_worse(book.option_class.settings.ticks, side, price)
     shown_at = ladder.level_at(shown_price) if shown_price else None
     level.legging = LeggingOrder(spread, leg, other, level, shown_at, qty)
     spread.strategy.legging_orders.append(level.legging)

@@ -6,6 +6,7 @@ from math import gcd
 from typing import Final
 
 from strikeline_protocol import codes
+from strikeline_protocol.limits import MAX_STRATEGIES
 from strikeline_protocol.packing import Row
 from strikeline_protocol.rejection import Rejection, quoted
 from strikeline_protocol.requests import LEG
@@ -46,7 +47,10 @@ def read_strategy(partition: Partition, rows: Row) -> tuple[Strategy, bool, Book
         legs = [Leg(leg.book, other_side(leg.side), leg.ratio, leg.is_stock) for leg in legs]
     name = " ".join([f"{'+' if leg.side == codes.BUY else '-'}{leg.ratio} {leg.book.series}" for leg in legs])
     stock_book(partition)
-    strategy = partition.complex_book().strategies.get(name) or Strategy(name, legs)
+    known = partition.complex_book().strategies
+    if name not in known and len(known) >= MAX_STRATEGIES:
+        raise Rejection("too_many_strategies", f"a class may have orders resting on {MAX_STRATEGIES:,} strategies")
+    strategy = known.get(name) or Strategy(name, legs)
     return strategy, mirrored, next(leg.book for leg in written if not leg.is_stock)
 
 

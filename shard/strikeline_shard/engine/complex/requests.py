@@ -7,7 +7,7 @@ from strikeline_protocol.packing import Row
 from strikeline_protocol.prices import MAX_PRICE, PENNY, format_price
 from strikeline_protocol.rejection import Rejection
 from strikeline_shard.engine.book.book import Book
-from strikeline_shard.engine.book.checks import check_market_maker, check_new_id, check_takes_quotes, not_open
+from strikeline_shard.engine.book.checks import check_market_maker, check_new_order, check_takes_quotes, not_open
 from strikeline_shard.engine.book.order import Order
 from strikeline_shard.engine.complex.execution import enter_complex
 from strikeline_shard.engine.complex.legs import read_strategy
@@ -20,7 +20,7 @@ def complex_order(partition: Partition, member: str, message: Row) -> None:
     _, legs, order_id, side, qty, price, capacity, tif, all_or_none, legs_at_nbbo, account = message
     strategy, mirrored, book = read_strategy(partition, legs)
     orders = partition.orders_of(member)
-    check_new_id(orders, order_id)
+    check_new_order(book, orders, order_id)
     order = Order(book, member, order_id, side, qty, 0, capacity)
     order.tif, order.all_or_none, order.account = tif, all_or_none, account
     spread = _checked(order, strategy, mirrored, price)
@@ -47,6 +47,7 @@ def complex_quote(partition: Partition, member: str, message: Row) -> None:
     if bid_qty and ask_qty and bid >= ask:
         raise Rejection("crossed_quote", f"bid {format_price(bid)} is not below ask {format_price(ask)}")
     book.out.accepted(member, book.series, None)
+    partition.note_quoter()
     entering = [spread for spread in sides if not _keep_or_remove_last(spread)]
     for spread in entering:
         if spread.order.leaves:
@@ -102,6 +103,7 @@ def _keep_or_remove_last(new: ComplexOrder) -> bool:
         return False
     keeps = last.limit == new.limit and 0 < new.order.leaves <= last.order.leaves
     last.order.book.reduce(last.order, last.order.leaves - new.order.leaves if keeps else last.order.leaves)
+    last.order.session = new.order.session
     new.strategy.note_change()
     return keeps
 

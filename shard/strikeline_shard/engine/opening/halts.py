@@ -37,4 +37,4 @@ def stop_trading(book: Book, state: int, reason: str) -> None:
             order.handled().end_ranges()
             book.rest(order, order.limit, order.limit)
     book.quotes.clear()
-    cancel_complex_quotes(book, None, reason)
+    cancel_complex_quotes(book, None, None, reason)

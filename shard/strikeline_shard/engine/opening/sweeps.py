@@ -7,7 +7,7 @@ from strikeline_protocol.packing import Row
 from strikeline_protocol.rejection import Rejection, quoted
 from strikeline_shard.engine.book.checks import (
     check_market_maker,
-    check_new_id,
+    check_new_order,
     check_price,
     check_qty,
     check_takes_quotes,
@@ -25,7 +25,7 @@ def sweep(partition: Partition, member: str, message: Row) -> None:
     book = find_book(partition, series)
     orders = partition.orders_of(member)
     check_market_maker(partition, member)
-    check_new_id(orders, sweep_id)
+    check_new_order(book, orders, sweep_id)
     check_qty(book, qty)
     check_price(book, price, "price")
     if book.state == codes.OPEN:

@@ -11,6 +11,7 @@ from strikeline_shard.engine.away.nbbo import nbbo
 from strikeline_shard.engine.book.book import Book
 from strikeline_shard.engine.book.checks import (
     check_new_id,
+    check_new_order,
     check_penny_price,
     check_price_range,
     check_qty,
@@ -99,7 +100,7 @@ def _notify(book: Book, auction: Auction) -> None:
 
 def _check_pair(book: Book, member: str, order_id: str, contra_id: str, qty: int) -> None:
     orders = book.partition.orders_of(member)
-    check_new_id(orders, order_id)
+    check_new_order(book, orders, order_id)
     check_new_id(orders, contra_id)
     if order_id == contra_id:
         raise Rejection("duplicate_id", f"both orders have the id {quoted(order_id)}")

@@ -6,7 +6,7 @@ from strikeline_protocol.packing import Row
 from strikeline_protocol.prices import format_price
 from strikeline_protocol.rejection import Rejection
 from strikeline_shard.engine.away.nbbo import nbbo
-from strikeline_shard.engine.book.checks import check_new_id, check_penny_price, check_qty, find_book
+from strikeline_shard.engine.book.checks import check_new_order, check_penny_price, check_qty, find_book
 from strikeline_shard.engine.book.entry import enter
 from strikeline_shard.engine.book.order import Order, better, quote_name
 from strikeline_shard.engine.partition import Partition
@@ -18,7 +18,7 @@ def response(partition: Partition, member: str, message: Row) -> None:
     _, series, response_id, side, qty, price, capacity, number = message
     book = find_book(partition, series)
     orders = partition.orders_of(member)
-    check_new_id(orders, response_id)
+    check_new_order(book, orders, response_id)
     check_penny_price(price, "price")
     auction = book.auction
     if auction is None or number not in (None, auction.number):

@@ -1,0 +1,1 @@
+"""What a data directory has recorded, as plain records for people and programs."""

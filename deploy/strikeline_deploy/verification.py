@@ -1,0 +1,148 @@
+"""Checks a data directory: its checksums, and that a replay gives the events and the checkpoints that it holds."""
+
+from contextlib import closing
+from dataclasses import dataclass, field
+from itertools import zip_longest
+from pathlib import Path
+
+from strikeline_deploy.history import History, Recorded, flatten
+from strikeline_protocol import spans
+from strikeline_protocol.keys import EVERY_SHARD
+from strikeline_protocol.packing import Row, pack, unpack
+from strikeline_protocol.version import VERSION
+from strikeline_sequencer.checkpoints import Checkpoint
+from strikeline_sequencer.disk import Disk
+from strikeline_sequencer.errors import StorageError
+from strikeline_sequencer.recovery import open_checkpoints, replay_ledger
+from strikeline_sequencer.store import Store
+from strikeline_shard.engine.engine import Engine
+from strikeline_shard.engine.stamp import read_stamp
+from strikeline_shard.snapshots.pieces import load_snapshot
+from strikeline_shard.snapshots.saving import save_partition
+
+
+@dataclass
+class Findings:
+    """`notes` are what a crash leaves, and a start mends. Messages are replayed after `replayed_after`."""
+
+    problems: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    sequence: int = 0
+    replayed_after: int = 0
+    messages: int = 0
+    events: int = 0
+    checkpoints: int = 0
+
+
+def verify(disk: Disk, data_dir: Path) -> Findings:
+    findings = Findings()
+    try:
+        with closing(Store(disk, data_dir)) as store:
+            findings.problems += open_checkpoints(store).values()
+            findings.checkpoints = len(store.checkpoints)
+            _verify(store, findings)
+    except StorageError as error:
+        findings.problems.append(str(error))
+    return findings
+
+
+def first_difference(data_dir: Path, after: int, through: int) -> str | None:
+    """Between the event log and a replay from the checkpoint at `after`, or from the beginning."""
+    with closing(Store(Disk(read_only=True), data_dir)) as store:
+        open_checkpoints(store)
+        start = next((checkpoint for checkpoint in store.checkpoints if checkpoint.sequence == after), None)
+        return Replay(store, start, Findings()).compare(through)
+
+
+def _verify(store: Store, findings: Findings) -> None:
+    journal, events = store.journal.segments, store.log.segments
+    starts = [*([] if journal.floor() else [None]), *(c for c in store.checkpoints if c.sequence >= journal.floor())]
+    if not starts:
+        raise StorageError(f"the journal starts after sequence {journal.floor()}, and no checkpoint leads up to it")
+    release, other_rules_through = replay_ledger(store, starts[0], 0).under_other_rules()
+    findings.sequence = store.journal.head()
+    watermark = store.log.recover(0).watermark
+    store.journal.check_reaches(max(events.through, store.latest()))
+    if not journal.is_whole():
+        findings.notes.append("the journal's last record is torn; it was never answered")
+    if watermark < store.latest():
+        findings.problems.append(events.damage())
+    elif watermark < findings.sequence:
+        findings.notes.append(f"the event log ends at sequence {watermark}; a start makes the rest again")
+    starts = [start for start in starts if (0 if start is None else start.sequence) >= other_rules_through]
+    if other_rules_through:
+        findings.notes.append(f"Strikeline {release} wrote through sequence {other_rules_through}, under other rules")
+    if not starts:
+        findings.replayed_after = findings.sequence
+    elif (difference := Replay(store, starts[0], findings).compare(watermark)) is not None:
+        findings.problems.append(difference)
+
+
+class Replay:
+    """One engine that owns every partition."""
+
+    def __init__(self, store: Store, start: Checkpoint | None, findings: Findings) -> None:
+        self._store = store
+        self._findings = findings
+        self._after = findings.replayed_after = 0 if start is None else start.sequence
+        self._engine = Engine(lambda _: True)
+        if start is not None:
+            load_snapshot(self._engine.market, _chunks(start))
+        for step in replay_ledger(store, start, self._after).quarantined:
+            self._engine.market.quarantine.add(step)
+        self._logged_after = max(self._after, store.log.segments.floor())
+        self._history = History(store.log, self._logged_after)
+
+    def compare(self, through: int) -> str | None:
+        """Says how the first event or checkpoint differs, if one does."""
+        for entry in self._store.journal.entries(self._after, self._after):
+            if entry[1] > through:
+                break
+            last = min(entry[1] + entry[2] - 1, through)
+            self._findings.messages += last - entry[1] + 1
+            difference = self._compare_state(entry[1]) if entry[0] == spans.CHECKPOINT else self._replay(entry, last)
+            if difference is not None:
+                return difference
+        return None
+
+    def _replay(self, entry: Row, last: int) -> str | None:
+        engine, sequence = self._engine, entry[1]
+        try:
+            for key, count, packed in entry[spans.STAMP_LENGTH]:
+                engine.apply_section(read_stamp(entry), sequence, key, count, packed)
+                sequence += count
+        except Exception as error:
+            return f"message {engine.market.quarantine.sequence} crashes the engine: {error!a}"
+        blocks = [*engine.out.blocks.items(), *((recipient, [block]) for _, recipient, block in engine.out.held)]
+        engine.out.clear()
+        made = [each for recipient, own in unpack(pack(blocks)) for each in flatten(recipient, own)]
+        made = sorted((each for each in made if self._logged_after < each.sequence <= last), key=lambda each: each[:3])
+        self._findings.events += len(made)
+        for replayed, logged in zip_longest(made, self._history.through(last)):
+            if replayed != logged:
+                return f"a replay gives {_describe(replayed)}, where the event log has {_describe(logged)}"
+        return None
+
+    def _compare_state(self, sequence: int) -> str | None:
+        """Another release may lay a snapshot out differently."""
+        for checkpoint in self._store.checkpoints:
+            if checkpoint.sequence == sequence and checkpoint.state()["release"] == VERSION:
+                stored = {key: chunks for key, chunks in _chunks(checkpoint).items() if key[0] != EVERY_SHARD}
+                partitions = self._engine.market.partitions
+                for name in sorted(stored.keys() | partitions.keys()):
+                    if name not in partitions or pack(save_partition(partitions[name])) != b"".join(
+                        stored.get(name, [])
+                    ):
+                        return f"{checkpoint.records.path} has {name} otherwise than a replay leaves it"
+        return None
+
+
+def _chunks(checkpoint: Checkpoint) -> dict[str, list[bytes]]:
+    chunks: dict[str, list[bytes]] = {}
+    for key, chunk in checkpoint.chunks():
+        chunks.setdefault(key, []).append(chunk)
+    return chunks
+
+
+def _describe(each: Recorded | None) -> str:
+    return "nothing" if each is None else f"{each.event!a} for {each.recipient or 'the operator'!a} in {each.partition}"

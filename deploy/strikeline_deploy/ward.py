@@ -1,0 +1,106 @@
+"""One supervised process, through all its lives."""
+
+import mmap
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+
+from strikeline_deploy.plan import Plan
+from strikeline_protocol.pulse import PULSE_BYTES, Pulse
+
+_FIRST_DELAY_S = 0.05
+_LONGEST_DELAY_S = 2.0
+# A life this long wipes the slate.
+_SETTLED_S = 5.0
+# How many times `hang_s` a process may take to start, or to load a checkpoint.
+_PATIENCE = 30
+_EXIT_TIMEOUT_S = 5.0
+
+
+class Ward:
+    """Its standard input is its lifeline, and its standard output ends when it does."""
+
+    def __init__(self, name: str, plan: Plan, lock: int) -> None:
+        self.name = name
+        self.process: subprocess.Popen[bytes] | None = None
+        self.starts_at = 0.0
+        self.quick_deaths = 0
+        self._plan = plan
+        self._lock = lock
+        self._page = tempfile.TemporaryFile()  # noqa: SIM115
+        self._page.write(bytes(PULSE_BYTES))
+        self._page.flush()
+        self._pulse = Pulse(mmap.mmap(self._page.fileno(), PULSE_BYTES))
+        self._reading = self._pulse.reading()
+        self._still_s = 0.0
+        self._has_hung = False
+
+    def fileno(self) -> int:
+        assert self.process is not None
+        assert self.process.stdout is not None
+        return self.process.stdout.fileno()
+
+    def start(self, released: bool) -> None:
+        self._pulse.ask_for_patience()
+        self._still_s, self._has_hung = 0.0, False
+        self.starts_at = time.monotonic()
+        arguments = [self.name, self._plan.to_json(), os.getpid(), self._page.fileno(), released]
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "strikeline_deploy.child", *map(str, arguments)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            bufsize=0,
+            pass_fds=[self._lock, self._page.fileno()],
+        )
+
+    def tell(self, order: bytes) -> None:
+        if self.process is not None and self.process.stdin is not None:
+            with suppress(BrokenPipeError):
+                self.process.stdin.write(order)
+
+    def kill_if_hung(self, tick_s: float) -> None:
+        """Ticks are counted, and not the clock, so that a host that was asleep wakes with its processes."""
+        reading = self._pulse.reading()
+        self._still_s = self._still_s + tick_s if reading == self._reading else 0.0
+        self._reading = reading
+        limit_s = self._plan.limits.hang_s * (_PATIENCE if self._pulse.needs_patience() else 1)
+        if self.process is not None and self._still_s >= limit_s:
+            self._has_hung = True
+            self.process.kill()
+
+    def bury(self) -> tuple[int, str]:
+        """Once its output has stirred. Returns its exit status and the cause, and sets when to start it again."""
+        assert self.process is not None
+        status, last_words = _reap(self.process)
+        self.process = None
+        now = time.monotonic()
+        self.quick_deaths = 1 if now - self.starts_at > _SETTLED_S else self.quick_deaths + 1
+        self.starts_at = now + min(_FIRST_DELAY_S * 2 ** min(self.quick_deaths - 1, 10), _LONGEST_DELAY_S)
+        if self._has_hung:
+            return status, f"the {self.name} hung for {self._still_s:.0f} s, and was killed"
+        if status < 0:
+            return status, f"the {self.name} was killed by {signal.Signals(-status).name}"
+        return status, f"the {self.name} stopped: {last_words or f'exit status {status}'}"
+
+    def cut_lifeline(self) -> None:
+        if self.process is not None and self.process.stdin is not None:
+            self.process.stdin.close()
+            self.process.stdin = None
+
+    def close(self) -> None:
+        if self.process is not None:
+            _reap(self.process)
+        self._page.close()
+
+
+def _reap(process: "subprocess.Popen[bytes]") -> tuple[int, str]:
+    try:
+        output, _ = process.communicate(timeout=_EXIT_TIMEOUT_S)
+    except subprocess.TimeoutExpired:
+        process.kill()
+        output, _ = process.communicate()
+    return process.returncode, output.decode(errors="replace").strip()

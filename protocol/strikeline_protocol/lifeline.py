@@ -1,0 +1,16 @@
+"""Ties a process's life to its parent's."""
+
+import ctypes
+import os
+import signal
+import sys
+
+_SET_PARENT_DEATH_SIGNAL = 1
+
+
+def die_with_parent(parent: int) -> None:
+    """On Linux the kernel then kills it, even if it hangs. Elsewhere it has only its standard input to watch."""
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_SET_PARENT_DEATH_SIGNAL, signal.SIGKILL)
+    if os.getppid() != parent:
+        os._exit(1)

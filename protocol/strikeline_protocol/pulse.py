@@ -1,0 +1,51 @@
+"""A page of memory that a process shares with its supervisor, and that outlives it.
+
+The supervisor reads it to tell a hung process from a busy one. A shard notes there what it is working on, so that
+its successor knows what it died of.
+"""
+
+from __future__ import annotations
+
+from typing import Any, Final
+
+PULSE_BYTES: Final = 512
+_COUNT: Final = 0
+_SECTION: Final = 1
+_NOTE_LENGTH: Final = 2
+_WORD_BYTES: Final = 24
+
+
+class Pulse:
+    def __init__(self, memory: Any) -> None:
+        self._words: Any = memoryview(memory)[:_WORD_BYTES].cast("q")
+        self._note: Any = memoryview(memory)[_WORD_BYTES:]
+
+    def beat(self) -> None:
+        self._words[_COUNT] += 1
+
+    def ask_for_patience(self) -> None:
+        """Until the next beat it is starting or loading, which takes as long as its state is large."""
+        self._words[_COUNT] = 0
+
+    def needs_patience(self) -> bool:
+        return not self._words[_COUNT]
+
+    def reading(self) -> tuple[int, int]:
+        """It changes for as long as the process gets on."""
+        return (self._words[_COUNT], self._words[_SECTION])
+
+    def section(self) -> int:
+        """The first sequence number of the section in hand, or 0."""
+        sequence: int = self._words[_SECTION]
+        return sequence
+
+    def set_section(self, sequence: int) -> None:
+        self._words[_SECTION] = sequence
+
+    def note(self) -> bytes:
+        return bytes(self._note[: self._words[_NOTE_LENGTH]])
+
+    def set_note(self, note: bytes) -> None:
+        self._words[_NOTE_LENGTH] = 0
+        self._note[: len(note)] = note
+        self._words[_NOTE_LENGTH] = len(note)

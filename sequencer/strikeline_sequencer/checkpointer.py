@@ -1,0 +1,154 @@
+"""Takes checkpoints while trading goes on.
+
+A marker in the journal has every shard take its snapshot at one sequence number. Once the watermark has passed the
+marker, their pieces are pulled into a draft. Then, in the background, the event log and the draft are synced and the
+draft gets its name. If anything goes wrong the draft is dropped, and another is begun later.
+"""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import Final
+
+from strikeline_protocol import codes, spans
+from strikeline_protocol.packing import Row, pack
+from strikeline_sequencer.checkpoints import Checkpoint, draft_checkpoint
+from strikeline_sequencer.errors import WriteFailure, write_failure
+from strikeline_sequencer.records import RecordFile, draft_of, publish
+from strikeline_sequencer.stamper import Stamper
+from strikeline_sequencer.store import Store
+
+_POLL_NS: Final = 2_000_000
+_LONGEST_REST_BEATS: Final = 120
+_log: Final = logging.getLogger(__name__)
+
+
+class Draft:
+    def __init__(self, sequence: int, state: bytes, written: int, shards: int) -> None:
+        self.sequence = sequence
+        self.state = state
+        self.written = written
+        # For each shard that has more, the number of the piece that is wanted.
+        self.wanted = dict.fromkeys(range(shards), 1)
+        self.file: Checkpoint | None = None
+        self.saving: Future[None] | None = None
+
+
+class Checkpointer:
+    def __init__(self, store: Store, stamper: Stamper, shards: int, to_router: Callable[[bytes], object]) -> None:
+        self._store = store
+        self._stamper = stamper
+        self._shards = shards
+        self._to_router = to_router
+        self._draft: Draft | None = None
+        self._written_at_last: int = store.checkpoints[-1].state()["written"] if store.checkpoints else 0
+        self._synced_through = 0
+        self._resting_beats = 0
+        self._failures = 0
+
+    def step(self, watermark: int) -> int | None:
+        """Returns how soon to call again."""
+        draft = self._draft
+        if draft is None:
+            is_due = self._store.written() - self._written_at_last >= self._store.bytes_between_checkpoints()
+            if (is_due or self._stamper.ledger.wants_checkpoint) and not self._resting_beats:
+                self._mark()
+        elif draft.saving is not None:
+            if not draft.saving.done():
+                return _POLL_NS
+            self._finish(draft, draft.saving.exception())
+            return 0
+        elif draft.file is None and watermark >= draft.sequence:
+            self._open(draft)
+        return None
+
+    def beat(self) -> None:
+        self._resting_beats = max(self._resting_beats - 1, 0)
+        self._store.trim()
+        draft = self._draft
+        if draft is not None and draft.file is not None:
+            for shard in draft.wanted:
+                self._pull(draft, shard)
+
+    def take_piece(self, message: Row) -> None:
+        _, shard, sequence, number, piece = message
+        draft = self._draft
+        if draft is None or draft.file is None or sequence != draft.sequence or number != draft.wanted.get(shard):
+            return
+        if piece is None:
+            self._abandon(draft, f"shard {shard} does not have its snapshot")
+            return
+        try:
+            if piece:
+                draft.file.add_piece(piece)
+                draft.wanted[shard] += 1
+                self._pull(draft, shard)
+            else:
+                del draft.wanted[shard]
+                if not draft.wanted:
+                    self._save(draft, draft.file)
+        except OSError as error:
+            self._abandon(draft, str(write_failure(draft.file.records.path, error)))
+
+    def _mark(self) -> None:
+        ledger = self._stamper.ledger
+        ledger.wants_checkpoint = False
+        self._stamper.stamp_own(spans.CHECKPOINT, (codes.CHECKPOINT,))
+        written = self._store.written()
+        self._draft = Draft(ledger.sequence, pack({**ledger.save(), "written": written}), written, self._shards)
+
+    def _open(self, draft: Draft) -> None:
+        try:
+            draft.file = draft_checkpoint(self._store.disk, self._store.data_dir, draft.sequence, draft.state)
+        except OSError as error:
+            self._abandon(draft, str(write_failure(self._store.data_dir / "checkpoints", error)))
+            return
+        for shard in draft.wanted:
+            self._pull(draft, shard)
+
+    def _pull(self, draft: Draft, shard: int) -> None:
+        self._to_router(pack((spans.PULL, shard, draft.sequence, draft.wanted[shard])))
+
+    def _save(self, draft: Draft, file: Checkpoint) -> None:
+        file.add_end()
+        disk, events = self._store.disk, self._store.log.segments
+        unsynced = [segment for segment in events.files if segment.end > self._synced_through]
+        self._synced_through = events.end
+
+        def save() -> None:
+            _sync_all(unsynced)
+            publish(disk, file.records)
+
+        draft.saving = disk.later(save)
+
+    def _finish(self, draft: Draft, error: BaseException | None) -> None:
+        assert draft.file is not None
+        if isinstance(error, WriteFailure):
+            raise error
+        if error is not None:
+            self._abandon(draft, str(write_failure(draft.file.records.path, error)))
+            return
+        self._store.keep(draft.file)
+        self._store.trim()
+        self._written_at_last = draft.written
+        self._draft, self._failures = None, 0
+
+    def _abandon(self, draft: Draft, why: str) -> None:
+        _log.warning("gave up the checkpoint at sequence %d, and will take another: %s", draft.sequence, why)
+        if draft.file is not None:
+            disk, path = self._store.disk, draft_of(draft.file.records.path)
+            draft.file.close()
+            disk.later(lambda: disk.remove(path))
+        self._stamper.ledger.wants_checkpoint = True
+        self._failures += 1
+        self._draft, self._resting_beats = None, min(self._failures * self._failures, _LONGEST_REST_BEATS)
+
+
+def _sync_all(files: list[RecordFile]) -> None:
+    for file in files:
+        try:
+            file.file.sync()
+        except OSError as error:
+            raise write_failure(file.path, error) from None

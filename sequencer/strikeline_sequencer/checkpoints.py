@@ -1,0 +1,89 @@
+"""Checkpoints: the whole exchange at one sequence number, each in a file that is named for it.
+
+The first record is the sequencer's own state, the next are the shards' pieces, and the last is empty.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, Final
+
+from strikeline_protocol.packing import Row, unpack
+from strikeline_sequencer.disk import Disk
+from strikeline_sequencer.errors import BadCheckpoint, StorageError
+from strikeline_sequencer.records import RecordFile, draft_records, numbered_files, numbered_path, open_records
+
+_MAGIC: Final = b"STRKCKPT"
+_SUFFIX: Final = ".checkpoint"
+_STATE: Final = 0
+_PIECE: Final = 1
+_END: Final = 2
+
+
+class Checkpoint:
+    """A record's `after` says which kind it is."""
+
+    def __init__(self, records: RecordFile) -> None:
+        self.records = records
+        self.sequence = records.floor
+
+    def check(self) -> None:
+        for _ in self.chunks():
+            pass
+
+    def state(self) -> dict[str, Any]:
+        state: dict[str, Any] = unpack(self.records.read_from(self.records.first)[0].payload)
+        return state
+
+    def chunks(self) -> Iterator[Row]:
+        """Each (key, bytes) of every piece."""
+        position = self.records.first
+        while position:
+            chunks, position = self.part(position)
+            yield from chunks
+
+    def part(self, position: int) -> tuple[list[Row], int]:
+        """Some of those from a position on (0 is the start), and the next position; 0 after the last."""
+        position = max(position, self.records.first)
+        records = self.records.read_from(position)
+        if not records:
+            raise BadCheckpoint(self.records.damage_at(position))
+        chunks = [chunk for record in records if record.after == _PIECE for chunk in unpack(record.payload)]
+        return chunks, 0 if records[-1].after == _END else records[-1].end
+
+    def add_piece(self, piece: bytes) -> None:
+        self.records.append(_PIECE, self.sequence, piece)
+
+    def add_end(self) -> None:
+        self.records.append(_END, self.sequence, b"")
+
+    def close(self) -> None:
+        self.records.file.close()
+
+
+def checkpoint_paths(disk: Disk, data_dir: Path) -> list[Path]:
+    """The oldest first."""
+    return [path for _, path in numbered_files(disk, data_dir / "checkpoints", _SUFFIX)]
+
+
+def open_checkpoint(disk: Disk, path: Path) -> Checkpoint:
+    """Reads it through, and raises `StorageError` unless it is whole."""
+    checkpoint = Checkpoint(open_records(disk, path, _MAGIC, 0))
+    try:
+        checkpoint.check()
+    except StorageError:
+        checkpoint.close()
+        raise
+    return checkpoint
+
+
+def draft_checkpoint(disk: Disk, data_dir: Path, sequence: int, state: bytes) -> Checkpoint:
+    path = numbered_path(data_dir / "checkpoints", sequence, _SUFFIX)
+    checkpoint = Checkpoint(draft_records(disk, path, _MAGIC, 0, sequence))
+    try:
+        checkpoint.records.append(_STATE, sequence, state)
+    except OSError:
+        checkpoint.close()
+        raise
+    return checkpoint

@@ -1,0 +1,104 @@
+"""The sequencer's side of its link to the router: entries go out, and results come back to be logged and delivered."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from strikeline_protocol import codes, spans
+from strikeline_protocol.packing import Row, pack, unpack
+from strikeline_sequencer.delivery import Delivery
+from strikeline_sequencer.event_log import Reports
+from strikeline_sequencer.progress import Progress
+from strikeline_sequencer.roster import Roster
+from strikeline_sequencer.stamper import Stamper
+from strikeline_sequencer.store import Store
+
+
+class Collector:
+    def __init__(
+        self,
+        store: Store,
+        stamper: Stamper,
+        progress: Progress,
+        roster: Roster,
+        delivery: Delivery,
+        to_router: Callable[[bytes], object],
+    ) -> None:
+        self._store = store
+        self._stamper = stamper
+        self._progress = progress
+        self._roster = roster
+        self._delivery = delivery
+        self._to_router = to_router
+        self._asked_to_resend: set[int] = set()
+
+    def commit(self) -> None:
+        after = self._store.journal.head()
+        entries = self._stamper.sync()
+        if entries is not None:
+            self._send_entries(after, self._store.journal.head(), [entries])
+
+    def beat(self) -> None:
+        self._asked_to_resend.clear()
+        self._send_head()
+
+    def fetch(self, after: int) -> None:
+        records = self._store.journal.read_after(after)
+        if records:
+            self._send_entries(records[0].after, records[-1].through, [record.payload for record in records])
+
+    def take_results(self, router_pid: int, results: Row, idle: Row, now_ns: int) -> None:
+        if router_pid != self._roster.router_pid:
+            self._roster.router_pid = router_pid
+            self._send_head()
+        progress = self._progress
+        reports: Reports = []
+        for result in results:
+            _, shard, after, through, first, own, held, vitals = unpack(result)
+            self._roster.note_shard(shard, vitals)
+            if self._follows_on(shard, after):
+                reports.extend(progress.take(shard, first, through, list(own), held, now_ns))
+        for shard, after, through in idle:
+            if self._follows_on(shard, after):
+                progress.take(shard, through, through, [], (), now_ns)
+        watermark = progress.watermark
+        reports.extend(progress.advance())
+        if reports or progress.watermark > watermark:
+            self._store.log.append(progress.watermark, max(progress.reported), reports)
+            self._delivery.deliver(progress.watermark, reports)
+
+    def send_part(self, load: Row) -> None:
+        """Answer a shard that starts afresh. The step that it accuses is journaled first, so every replay skips it."""
+        _, shard, attempt, sequence, position, accusation, peer = load
+        self._roster.note_loading(shard)
+        if accusation is not None:
+            self._quarantine(shard, accusation)
+        if sequence != self._store.latest():
+            sequence, position = self._store.latest(), 0
+        chunks, next_position = self._store.checkpoints[-1].part(position) if sequence else ([], 0)
+        quarantined = [step for step in self._stamper.ledger.quarantined if step[0] > sequence]
+        part = (spans.PART, shard, attempt, sequence, position, next_position, chunks, quarantined, peer)
+        self._to_router(pack(part))
+
+    def _quarantine(self, shard: int, accusation: Row) -> None:
+        """What has been reported is history, and stays."""
+        step = accusation[:3]
+        if step not in self._stamper.ledger.quarantined and not self._progress.has_reported(shard, step[0], step[1]):
+            self._stamper.stamp_own(spans.QUARANTINED, (codes.QUARANTINE, *accusation))
+        self.commit()
+
+    def _follows_on(self, shard: int, after: int) -> bool:
+        if self._progress.follows_on(shard, after):
+            return True
+        if shard not in self._asked_to_resend:
+            self._asked_to_resend.add(shard)
+            self._to_router(pack((spans.RESEND, shard, self._progress.reported[shard])))
+        return False
+
+    def _send_head(self) -> None:
+        head = self._store.journal.head()
+        self._send_entries(head, head, [])
+
+    def _send_entries(self, after: int, through: int, records: list[bytes]) -> None:
+        progress = self._progress
+        self._to_router(pack((spans.ENTRIES, after, through, progress.watermark, progress.reported, records)))

@@ -1,0 +1,47 @@
+"""What the sequencer does when its disk is full or failing: it takes nothing, says why, and waits for the disk."""
+
+import logging
+from contextlib import closing, suppress
+from pathlib import Path
+from typing import Any
+
+from strikeline_protocol import frames, queries
+from strikeline_protocol.packing import pack
+from strikeline_protocol.rejection import Rejection
+from strikeline_sequencer.disk import Disk
+from strikeline_sequencer.envelopes import read_frame
+from strikeline_sequencer.store import MIB
+
+# More than a turn can write, so that it does not start again only to fail at once.
+_PROBE_BYTES = 16 * MIB
+_log = logging.getLogger(__name__)
+
+
+class DiskTrouble:
+    """It has no say in what was stamped and not synced. A new start finds that out from the disk."""
+
+    def __init__(self, cause: str, status: dict[str, Any]) -> None:
+        self._refusal = Rejection("storage_failed", f"the exchange takes nothing until its disk works: {cause}")
+        self._status = {**status, "ready": False, "why": self._refusal.text}
+        _log.error("%s", self._refusal.text)
+
+    def answer(self, parts: list[bytes]) -> bytes:
+        with suppress(Rejection):
+            frame = read_frame(parts)
+            if frame[0] == frames.QUERY and frame[2] == queries.STATUS:
+                return pack((frames.REPLY, frame[1], 0, 1, [self._status]))
+        return frames.error(self._refusal)
+
+
+def can_write(disk: Disk, data_dir: Path) -> bool:
+    probe = data_dir / "journal" / "probe.draft"
+    try:
+        with closing(disk.create(probe)) as file:
+            file.write(0, bytes(_PROBE_BYTES))
+            file.sync()
+    except OSError:
+        return False
+    finally:
+        with suppress(OSError):
+            disk.remove(probe)
+    return True

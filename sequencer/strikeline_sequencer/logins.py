@@ -1,0 +1,135 @@
+"""Who may log in, as whom, and to which session.
+
+A peer comes with the public key that its link proved, or with none on a socket that only this host's users can reach.
+"""
+
+from __future__ import annotations
+
+from typing import Final
+
+from strikeline_protocol import codes, frames, spans
+from strikeline_protocol.cursors import Cursor, read_cursor
+from strikeline_protocol.limits import Limits
+from strikeline_protocol.members import Member, check_role
+from strikeline_protocol.packing import Row, pack
+from strikeline_protocol.rejection import Rejection, quoted
+from strikeline_sequencer.delivery import Connection, Delivery
+from strikeline_sequencer.sessions import Session
+from strikeline_sequencer.stamper import Stamper
+
+# A session is kept for its client to return, up to this many for each connection that is allowed.
+_SESSIONS_PER_CONNECTION: Final = 2
+_LOGINS_PER_START: Final = 1 << 20
+
+
+class Logins:
+    """What it says to clients goes in `replies`."""
+
+    def __init__(
+        self, stamper: Stamper, delivery: Delivery, limits: Limits, replies: list[tuple[bytes, bytes]]
+    ) -> None:
+        self._stamper = stamper
+        self._ledger = stamper.ledger
+        self._delivery = delivery
+        self._limits = limits
+        self._replies = replies
+        # Tells each login's deliveries from any other's, across restarts too.
+        self._number = self._ledger.sequence * _LOGINS_PER_START
+        self._members_version = self._ledger.members_version
+
+    def holder_of(self, key: str) -> Member:
+        holder = self._ledger.members.by_key.get(key)
+        if holder is None:
+            raise Rejection("revoked", "this key has been revoked")
+        return holder
+
+    def check_identity(self, key: str | None, member: str, role: int) -> None:
+        if key is not None:
+            holder = self.holder_of(key)
+            if member != holder.name:
+                raise Rejection("not_permitted", f"this key belongs to {quoted(holder.name)}, not to {quoted(member)}")
+            if role != holder.role:
+                raise Rejection("not_permitted", f"this key has the role {codes.ROLES[holder.role]}")
+        check_role(member, role)
+        if self._ledger.members.standing_of(member) == codes.REVOKED:
+            raise Rejection("revoked", f"{quoted(member)} has been revoked")
+
+    def log_in(self, peer: bytes, key: str | None, frame: Row) -> None:
+        _, _version, member, role, name, attempt, packed_cursor, resumes, drop_copy, cancels = frame
+        if drop_copy and role != codes.OPERATOR:
+            raise Rejection("not_permitted", "only the operator gets a drop copy")
+        session = self._ledger.sessions.find(member, name)
+        if resumes is not None and (session is None or session.number != resumes):
+            raise Rejection("unknown_session", "this exchange does not have that session; connect afresh")
+        if session is not None and session.role != role:
+            raise Rejection("not_permitted", f"that session has the role {codes.ROLES[session.role]}")
+        cursor = self._checked_cursor(packed_cursor)
+        if session is None or self._delivery.of_session(session) is None:
+            self._check_room(member)
+        if session is None:
+            session = self._open_session(member, role, name, codes.CANCELS_QUOTES if role != codes.MEMBER else cancels)
+        self._detach_earlier(peer, session)
+        self._number += 1
+        self._delivery.attach(Connection(peer, key, session, self._number, drop_copy, cursor))
+        welcome = (frames.WELCOME, attempt, session.number, session.last_frame, cursor.watermark, self._number)
+        self._replies.append((peer, pack(welcome)))
+
+    def log_out(self, connection: Connection) -> None:
+        self._delivery.detach(connection)
+        self._stamper.stamp_close(connection.session)
+
+    def eject_the_revoked(self) -> None:
+        if self._members_version != self._ledger.members_version:
+            self._members_version = self._ledger.members_version
+            for connection in list(self._delivery.by_peer.values()):
+                try:
+                    self.check_identity(connection.key, connection.session.member, connection.session.role)
+                except Rejection as rejection:
+                    self.log_out(connection)
+                    self._replies.append((connection.peer, frames.error(rejection)))
+
+    def _checked_cursor(self, packed: bytes | None) -> Cursor:
+        last = self._ledger.sequence
+        cursor = Cursor(last) if packed is None else read_cursor(packed)
+        if cursor.highest() > last:
+            raise Rejection("bad_cursor", f"the cursor is past this journal's end, {last}: it is another's")
+        self._delivery.check_is_kept(cursor.watermark)
+        return cursor
+
+    def _check_room(self, member: str) -> None:
+        """The operator can always get in."""
+        limits = self._limits
+        if self._delivery.count_of(member) >= limits.member_connections:
+            raise Rejection("too_many_connections", f"a member may have {limits.member_connections:,} connections")
+        if len(self._delivery.by_peer) >= limits.connections and member != codes.OPERATOR_NAME:
+            raise Rejection("too_many_connections", f"the exchange takes {limits.connections:,} connections")
+
+    def _open_session(self, member: str, role: int, name: str, cancels: int) -> Session:
+        sessions, limits = self._ledger.sessions, self._limits
+        own = sessions.of_member(member)
+        if len(own) >= _SESSIONS_PER_CONNECTION * limits.member_connections:
+            self._close_oldest(own)
+        elif len(sessions.by_number) >= _SESSIONS_PER_CONNECTION * limits.connections:
+            self._close_oldest(list(sessions.by_number.values()))
+        number = self._ledger.sequence + 1
+        self._stamper.stamp(spans.SESSION_OPENED, 1, number, member, role, (name, cancels), ())
+        return sessions.by_number[number]
+
+    def _close_oldest(self, sessions: list[Session]) -> None:
+        for session in sessions:
+            if self._delivery.of_session(session) is None:
+                self._stamper.stamp_close(session)
+                return
+
+    def _detach_earlier(self, peer: bytes, session: Session) -> None:
+        """A connection has one session, and a session one connection."""
+        earlier = self._delivery.by_peer.get(peer)
+        if earlier is not None:
+            self._delivery.detach(earlier)
+            if earlier.session is not session:
+                self._stamper.stamp_disconnect(earlier.session)
+        earlier = self._delivery.of_session(session)
+        if earlier is not None:
+            self._delivery.detach(earlier)
+            why = Rejection("session_replaced", "another connection took over this session")
+            self._replies.append((earlier.peer, frames.error(why)))

@@ -1,0 +1,116 @@
+"""Keeps one member's flood from delaying the others.
+
+The journal takes frames faster than the shards can do them, and what is stamped must be done in order. So each member
+has a small window of frames that are stamped and not yet done. Its further frames wait here, up to a bound.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable
+from typing import Final
+
+from strikeline_protocol.limits import ALL_WAITING_BYTES, MEMBER_WAITING_BYTES, MEMBER_WINDOW_BYTES
+from strikeline_protocol.packing import Row
+from strikeline_protocol.rejection import Rejection
+from strikeline_sequencer.delivery import Connection
+
+# What a frame weighs beyond its bytes, so that tiny ones have a bound too.
+_FRAME_OVERHEAD_BYTES: Final = 200
+
+
+class Frame:
+    """Its sections are checked. `member`, `role` and `time_ns` are what it is stamped with, at the least."""
+
+    def __init__(self, connection: Connection, number: int, sections: Row, count: int, size: int) -> None:
+        self.connection = connection
+        self.number = number
+        self.sections = sections
+        self.count = count
+        self.size = size + _FRAME_OVERHEAD_BYTES
+        self.member = connection.session.member
+        self.role = connection.session.role
+        self.time_ns = 0
+
+
+class Account:
+    def __init__(self) -> None:
+        # The last sequence number and the size of each frame in the window.
+        self.stamped: deque[tuple[int, int]] = deque()
+        self.stamped_bytes = 0
+        self.waiting: deque[Frame] = deque()
+        self.waiting_bytes = 0
+
+    def has_room(self, done_through: int) -> bool:
+        while self.stamped and self.stamped[0][0] <= done_through:
+            self.stamped_bytes -= self.stamped.popleft()[1]
+        return self.stamped_bytes < MEMBER_WINDOW_BYTES
+
+
+class Pacer:
+    """`stamp` journals a frame, and returns its last sequence number."""
+
+    def __init__(self, stamp: Callable[[Frame], int]) -> None:
+        self._stamp = stamp
+        self._accounts: dict[str, Account] = {}
+        self._backlogged: dict[Account, None] = {}
+        self._waiting_bytes = 0
+        self._done_through = 0
+
+    def offer(self, frame: Frame) -> None:
+        member = frame.connection.session.member
+        account = self._accounts.get(member)
+        if account is None:
+            account = self._accounts[member] = Account()
+        if not account.waiting and account.has_room(self._done_through):
+            self._admit(account, frame)
+            return
+        if account.waiting_bytes >= MEMBER_WAITING_BYTES or self._waiting_bytes >= ALL_WAITING_BYTES:
+            text = f"{account.waiting_bytes:,} bytes of this member's frames are waiting; send this one again later"
+            raise Rejection("overloaded", text)
+        account.waiting.append(frame)
+        account.waiting_bytes += frame.size
+        self._waiting_bytes += frame.size
+        self._backlogged[account] = None
+
+    def release(self, done_through: int) -> bool:
+        """Stamp what there is now room for. Returns whether any frame still waits."""
+        self._done_through = done_through
+        for account in list(self._backlogged):
+            while account.waiting and account.has_room(done_through):
+                frame = account.waiting.popleft()
+                account.waiting_bytes -= frame.size
+                self._waiting_bytes -= frame.size
+                if frame.connection.is_attached:
+                    self._admit(account, frame)
+            if not account.waiting:
+                del self._backlogged[account]
+        return bool(self._backlogged)
+
+    def forget_idle_members(self) -> None:
+        for member, account in list(self._accounts.items()):
+            if account.has_room(self._done_through) and not account.stamped and not account.waiting:
+                del self._accounts[member]
+
+    def _admit(self, account: Account, frame: Frame) -> None:
+        account.stamped.append((self._stamp(frame), frame.size))
+        account.stamped_bytes += frame.size
+
+
+class RateLimit:
+    """Counts what each sender has used since the last `reset`, which comes each second."""
+
+    def __init__(self, per_s: int, what: str) -> None:
+        self._per_s = per_s
+        self._what = what
+        self._used: dict[object, int] = {}
+
+    def charge(self, sender: object, amount: int) -> None:
+        """The charge that crosses the limit is let through, so that no frame is too large ever to pass."""
+        used = self._used.get(sender, 0)
+        if used >= self._per_s:
+            raise Rejection("rate_limited", f"the limit is {self._per_s:,} {self._what} a second; send it again later")
+        self._used[sender] = used + amount
+
+    def reset(self) -> None:
+        self._used.clear()

@@ -1,0 +1,118 @@
+"""A start: finds where to replay from, and refuses what would lose or change history.
+
+Nothing on the disk is changed until every check has passed.
+"""
+
+import logging
+from collections.abc import Callable
+from pathlib import Path
+
+from strikeline_protocol.cursors import Cursor
+from strikeline_protocol.version import VERSION
+from strikeline_sequencer.checkpoints import Checkpoint, checkpoint_paths, open_checkpoint
+from strikeline_sequencer.errors import NewerFormat, StorageError, write_failure
+from strikeline_sequencer.ledger import Ledger
+from strikeline_sequencer.store import Store
+
+# Replays a data directory from a checkpoint's sequence number through another, and says where the events differ.
+Confirm = Callable[[Path, int, int], str | None]
+
+_log = logging.getLogger(__name__)
+
+
+def recover(store: Store, confirm: Confirm) -> tuple[Ledger, Cursor]:
+    """The sequencer's state at the journal's end, and all that the event log holds."""
+    damaged = open_checkpoints(store)
+    checked_after = store.checkpoints[-2].sequence if len(store.checkpoints) > 1 else 0
+    logged = store.log.recover(checked_after)
+    start = _starting_point(store, logged.watermark, damaged)
+    ledger = replay_ledger(store, start, min(checked_after, 0 if start is None else start.sequence))
+    store.journal.check_reaches(max(store.log.segments.through, store.latest()))
+    after = 0 if start is None else start.sequence
+    _check_rules(store, ledger, after, logged.watermark, confirm)
+    try:
+        _tidy(store, after, damaged)
+    except StorageError:
+        raise
+    except OSError as error:
+        raise write_failure(store.data_dir, error) from None
+    # So that no later start need confirm another release's records again.
+    ledger.wants_checkpoint = ledger.under_other_rules()[1] > after
+    return ledger, Cursor(after) if logged.watermark < after else logged
+
+
+def open_checkpoints(store: Store) -> dict[Path, str]:
+    """Puts the sound ones in the store, and says what is wrong with the others."""
+    damaged = {}
+    for path in checkpoint_paths(store.disk, store.data_dir):
+        try:
+            store.checkpoints.append(open_checkpoint(store.disk, path))
+        except NewerFormat:
+            raise
+        except StorageError as error:
+            damaged[path] = str(error)
+    return damaged
+
+
+def replay_ledger(store: Store, start: Checkpoint | None, checked_after: int) -> Ledger:
+    ledger = _ledger_at(start)
+    for entry in store.journal.entries(ledger.sequence, checked_after):
+        ledger.apply(entry)
+    return ledger
+
+
+def _ledger_at(checkpoint: Checkpoint | None) -> Ledger:
+    ledger = Ledger()
+    if checkpoint is not None:
+        ledger.load(checkpoint.state())
+    return ledger
+
+
+def _starting_point(store: Store, watermark: int, damaged: dict[Path, str]) -> Checkpoint | None:
+    """The latest checkpoint whose events are all logged; None for the journal's beginning."""
+    floor, log = store.journal.segments.floor(), store.log.segments
+    usable = [checkpoint for checkpoint in store.checkpoints if checkpoint.sequence >= floor]
+    covered = [checkpoint for checkpoint in usable if checkpoint.sequence <= watermark]
+    if covered:
+        return covered[-1]
+    if usable and not log.files and (floor or _ledger_at(usable[-1]).under_other_rules()[1]):
+        return usable[-1]
+    if not floor:
+        return None
+    if usable:
+        raise StorageError(f"{log.damage()}; restore it from a backup, or remove {log.folder} to go on without history")
+    causes = "".join(f"{cause}; " for cause in damaged.values())
+    raise StorageError(f"{causes}the journal starts after sequence {floor}, and no checkpoint leads up to it")
+
+
+def _check_rules(store: Store, ledger: Ledger, after: int, watermark: int, confirm: Confirm) -> None:
+    """A corrected rule must not change history, so other rules' records are replayed only if they come out the same."""
+    release, through = ledger.under_other_rules()
+    if through <= after:
+        return
+    doubt = "the event log ends before they do" if watermark < through else confirm(store.data_dir, after, through)
+    if doubt is not None:
+        raise StorageError(
+            f"Strikeline {release} wrote messages after its last checkpoint, under other rules than {VERSION} has, and"
+            f" {doubt}. Run {release} on {store.data_dir} once, and stop it cleanly"
+        )
+
+
+def _tidy(store: Store, after: int, damaged: dict[Path, str]) -> None:
+    disk = store.disk
+    store.journal.drop_torn_end()
+    for path, cause in damaged.items():
+        _log.warning("%s; starting from %s", cause, f"sequence {after}" if after else "the journal's beginning")
+        disk.rename(path, path.with_suffix(".damaged"))
+    while store.latest() > after:
+        ahead = store.checkpoints.pop()
+        ahead.close()
+        disk.remove(ahead.records.path)
+    for folder in ("journal", "events", "checkpoints"):
+        for path in disk.files(store.data_dir / folder):
+            if path.suffix == ".draft":
+                disk.remove(path)
+    store.log.segments.cut()
+    if after and not store.log.segments.files:
+        _log.warning("the event log is gone, so no report through sequence %d can be sent again", after)
+        store.log.start_at(after)

@@ -1,0 +1,90 @@
+"""All that the sequencer keeps on its disk, and how much of it."""
+
+from __future__ import annotations
+
+import logging
+from pathlib import Path
+from typing import Final
+
+from strikeline_sequencer.checkpoints import Checkpoint
+from strikeline_sequencer.disk import Disk
+from strikeline_sequencer.event_log import EventLog
+from strikeline_sequencer.journal import Journal
+from strikeline_sequencer.segments import Segments
+
+MIB: Final = 1024 * 1024
+_SEGMENT_BYTES: Final = 32 * MIB
+_BYTES_BETWEEN_CHECKPOINTS: Final = 128 * MIB
+_CHECKPOINTS_KEPT: Final = 2
+_log: Final = logging.getLogger(__name__)
+
+
+class Store:
+    """`checkpoints` has the sound ones, oldest first. A small cap brings smaller segments and more checkpoints."""
+
+    def __init__(self, disk: Disk, data_dir: Path, cap_bytes: int = 4_096 * MIB) -> None:
+        self.disk = disk
+        self.data_dir = data_dir
+        self.checkpoints: list[Checkpoint] = []
+        self._cap_bytes = cap_bytes
+        segment_bytes = min(_SEGMENT_BYTES, cap_bytes // 16)
+        self.journal = Journal(disk, data_dir, segment_bytes)
+        try:
+            self.log = EventLog(disk, data_dir, segment_bytes)
+        except OSError:
+            self.journal.segments.close()
+            raise
+
+    def latest(self) -> int:
+        """The sequence number from which a shard that starts now replays."""
+        return self.checkpoints[-1].sequence if self.checkpoints else 0
+
+    def written(self) -> int:
+        """Bytes, in both logs, since they began."""
+        return self.journal.segments.end + self.log.segments.end
+
+    def bytes_between_checkpoints(self) -> int:
+        """Few enough for a quick replay, but so many that a large state is not written all the time."""
+        last = self.checkpoints[-1].records.end if self.checkpoints else 0
+        return max(min(_BYTES_BETWEEN_CHECKPOINTS, self._cap_bytes // 4), 4 * last)
+
+    def keep(self, checkpoint: Checkpoint) -> None:
+        self.checkpoints.append(checkpoint)
+        while len(self.checkpoints) > _CHECKPOINTS_KEPT:
+            self._drop(self.checkpoints.pop(0))
+
+    def trim(self) -> None:
+        """Drop the oldest segments while over the cap, but none that the older checkpoint would need."""
+        needed_after = self.checkpoints[0].sequence if len(self.checkpoints) == _CHECKPOINTS_KEPT else 0
+        while self._size() > self._cap_bytes:
+            journal, events = self.journal.segments, self.log.segments
+            oldest = journal if _first_reaches(journal) <= _first_reaches(events) else events
+            if _first_reaches(oldest) >= needed_after:
+                return
+            _log.warning(
+                "dropped %s, through sequence %d, to keep within %g MB",
+                oldest.files[0].path,
+                _first_reaches(oldest),
+                self._cap_bytes / MIB,
+            )
+            oldest.drop_oldest()
+
+    def close(self) -> None:
+        self.disk.finish()
+        self.journal.segments.close()
+        self.log.segments.close()
+        while self.checkpoints:
+            self.checkpoints.pop().close()
+
+    def _size(self) -> int:
+        checkpoints = sum([checkpoint.records.end for checkpoint in self.checkpoints])
+        return self.journal.segments.size() + self.log.segments.size() + checkpoints
+
+    def _drop(self, checkpoint: Checkpoint) -> None:
+        checkpoint.close()
+        self.disk.later(lambda: self.disk.remove(checkpoint.records.path))
+
+
+def _first_reaches(segments: Segments) -> int:
+    """The last file is never dropped."""
+    return segments.files[1].floor if len(segments.files) > 1 else 2**64

@@ -1,0 +1,62 @@
+"""Keeps the engine away from what has crashed it.
+
+The engine works in steps. A step is one message in one partition, or one timer that a message fires there; it is named
+by the sequence number, the partition, and the timer's number or 0. A step that crashed is quarantined in the journal,
+and skipped in every replay.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Final
+
+from strikeline_protocol.keys import EVERY_SHARD
+from strikeline_protocol.rejection import Rejection
+
+Step = tuple[int, str, int]
+
+REFUSAL: Final = Rejection("quarantined", "this request crashed the engine, so it was set aside and had no effect")
+
+
+class Quarantine:
+    def __init__(self) -> None:
+        self.steps: set[Step] = set()
+        self.sequence = 0
+        self._partition = ""
+        self._timer = 0
+        self._watcher: Callable[[Step], None] | None = None
+        self._is_wary = False
+
+    def add(self, step: Step) -> None:
+        self.steps.add(step)
+        self._is_wary = True
+
+    def watch(self, watcher: Callable[[Step], None] | None) -> None:
+        """Have it told of each step before it is taken."""
+        self._watcher = watcher
+        self._is_wary = watcher is not None or bool(self.steps)
+
+    def bars(self, partition: str, timer: int = 0) -> bool:
+        """Call it before each step of the message numbered `sequence`."""
+        self._partition = partition
+        self._timer = timer
+        if not self._is_wary:
+            return False
+        step = self.current_step()
+        if self._watcher is not None:
+            self._watcher(step)
+        return step in self.steps
+
+    def current_step(self) -> Step:
+        return (self.sequence, self._partition, self._timer)
+
+
+def describe(step: Step, cause: str) -> str:
+    sequence, partition, timer = step
+    if timer:
+        return (
+            f"a timer of {partition} crashed the engine at message {sequence} ({cause}), and was dropped;"
+            " halt and resume the class to clear what waited for it"
+        )
+    where = "every shard" if partition == EVERY_SHARD else partition
+    return f"message {sequence} crashed the engine in {where} ({cause}), and was set aside there"

@@ -1,0 +1,80 @@
+"""What a shard tells the sequencer: each span's reports, and its own vitals."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable
+from typing import Final
+
+from strikeline_protocol import spans
+from strikeline_protocol.cursors import BLOCK_EVENTS
+from strikeline_protocol.packing import pack
+from strikeline_shard.engine.engine import Engine
+from strikeline_shard.engine.outbox import Outbox
+from strikeline_shard.engine.quarantine import Step
+from strikeline_shard.engine.timers import NEVER
+
+MAX_RETAINED_BYTES: Final = 64 * 1024 * 1024
+
+
+class Results:
+    def __init__(self, shard: int, pid: int, send: Callable[[bytes], object]) -> None:
+        self._shard = shard
+        self._pid = pid
+        self._send = send
+        self._series_told = 0
+        # Every result after `_floor` is in `_retained`, as (through, packed).
+        self._floor = 0
+        self._retained: deque[tuple[int, bytes]] = deque()
+        self._retained_bytes = 0
+
+    def report(self, engine: Engine, after: int, through: int, first: int, messages: int) -> None:
+        done = self._done(engine, after, through, first, messages, engine.market.series_count != self._series_told)
+        self._send(done)
+        self._retained.append((through, done))
+        self._retained_bytes += len(done)
+
+    def beat(self, engine: Engine, applied: int, messages: int) -> None:
+        self._send(self._done(engine, applied, applied, 0, messages, True))
+
+    def resend(self, reported: int) -> bool:
+        """False if they are no longer kept."""
+        if reported < self._floor:
+            return False
+        for through, done in self._retained:
+            if through > reported:
+                self._send(done)
+        return True
+
+    def forget_through(self, watermark: int) -> None:
+        while self._retained and (self._retained[0][0] <= watermark or self._retained_bytes > MAX_RETAINED_BYTES):
+            self._floor, oldest = self._retained.popleft()
+            self._retained_bytes -= len(oldest)
+
+    def start_after(self, floor: int) -> None:
+        self._floor = floor
+        self._retained.clear()
+        self._retained_bytes = 0
+
+    def _done(self, engine: Engine, after: int, through: int, first: int, messages: int, with_classes: bool) -> bytes:
+        out, market = engine.out, engine.market
+        reports = [(recipient, pack(blocks)) for recipient, blocks in out.blocks.items()]
+        held = [(sequence, recipient, pack([block])) for sequence, recipient, block in out.held]
+        day = market.directory.day
+        hours = (day.opens_ns or None, None if day.closes_ns == NEVER else day.closes_ns)
+        today = (day.written(), *hours, day.closed_by_operator, day.is_moved_back)
+        vitals = (self._pid, market.series_count, out.trade_count, today, engine.next_deadline_ns())
+        self._series_told = market.series_count
+        load = (messages, market.underlyings() if with_classes else None)
+        return pack((spans.DONE, self._shard, after, through, first, reports, held, (*vitals, *load)))
+
+
+def step_that_cannot_be_packed(out: Outbox) -> Step | None:
+    """A report with a number beyond 64 bits, say, fails only after its step is over."""
+    for block in [block for blocks in out.blocks.values() for block in blocks]:
+        for event in block[BLOCK_EVENTS]:
+            try:
+                pack(event)
+            except (OverflowError, TypeError, ValueError):
+                return (event[1], block[0], 0)
+    return None

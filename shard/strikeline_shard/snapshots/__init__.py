@@ -1,0 +1,1 @@
+"""A shard's state as bytes, partition by partition, so that any number of shards can load it."""

@@ -1,0 +1,164 @@
+"""Builds a partition again from what `saving` made of it, with no event."""
+
+from __future__ import annotations
+
+from sys import intern
+
+from strikeline_protocol import codes
+from strikeline_protocol.packing import Row
+from strikeline_shard.engine.away.route import Route
+from strikeline_shard.engine.away.view import AwayView
+from strikeline_shard.engine.book.book import Book, Quote
+from strikeline_shard.engine.book.order import Order
+from strikeline_shard.engine.book.stops import Stops
+from strikeline_shard.engine.complex.legging import place_legging_order
+from strikeline_shard.engine.complex.strategy import ComplexBook, ComplexOrder, Leg, Strategy
+from strikeline_shard.engine.market import Market
+from strikeline_shard.engine.partition import Partition
+from strikeline_shard.engine.pixl.auction import Auction
+from strikeline_shard.engine.timers import Timer
+from strikeline_shard.snapshots import fields
+from strikeline_shard.snapshots.fields import Fields, assign
+
+
+def load_partition(market: Market, name: str, saved: Fields) -> None:
+    partition = market.partition(name, market.directory.find(saved["underlying"]))
+    Loader(partition).load(saved)
+    market.series_count += len(partition.books)
+    market.out.trade_count += sum([book.trade_number for book in partition.books_and_stock()])
+
+
+class Loader:
+    def __init__(self, partition: Partition) -> None:
+        self._partition = partition
+        self._books: list[Book] = []
+        self._orders: list[Order] = []
+
+    def load(self, saved: Fields) -> None:
+        partition = self._partition
+        listed: int = saved["listed"]
+        self._books = [Book(row[0], partition, row[1]) for row in saved["books"]]
+        partition.books = {book.series: book for book in self._books[:listed]}
+        self._orders = [self._order(row) for row in saved["orders"]]
+        for member, places in saved["live"]:
+            partition.orders[member] = {order.id or "": order for order in self._at(places)}
+        for book, row in zip(self._books, saved["books"], strict=True):
+            self._fill_book(book, row[2])
+        for row in saved["routes"]:
+            self._route(row)
+        if "strategies" in saved:
+            cbook = partition.cbook = ComplexBook(self._books[listed])
+            for row in saved["strategies"]:
+                self._strategy(row)
+            cbook.changed.clear()
+        partition.close_timer = self._timer(saved["close_timer"], partition)
+        assign(partition, saved, fields.PARTITION)
+        _count_as_published(partition)
+
+    def _at(self, places: Row) -> list[Order]:
+        return [self._orders[place] for place in places]
+
+    def _timer(self, saved: Row | None, subject: object) -> Timer | None:
+        if saved is None:
+            return None
+        timer = Timer(saved[0], saved[1], saved[2], self._partition, subject)
+        if saved[3]:
+            return self._partition.add_timer(timer)
+        timer.stop()
+        return timer
+
+    def _order(self, row: Row) -> Order:
+        place, member, session, order_id, capacity, arrival, side, qty, leaves, limit, price, shown_price, more = row
+        book = self._books[place]
+        order = Order(book, intern(member), order_id, side, qty, limit, capacity)
+        order.session, order.arrival, order.leaves = session, arrival, leaves
+        if order_id is None and order.leaves:
+            self._partition.note_quoter(session)
+        if more is not None:
+            assign(order, more, fields.ORDER)
+            if "handling" in more:
+                handling = order.handled()
+                assign(handling, more["handling"][0], fields.HANDLING)
+                handling.timer = self._timer(more["handling"][1], order)
+                if handling.paused_at:
+                    book.ladder(side).paused_count += 1
+        if price is not None:
+            book.rest(order, price, shown_price or 0)
+        return order
+
+    def _fill_book(self, book: Book, saved: Fields) -> None:
+        assign(book, saved, fields.BOOK)
+        for name, member, bid, ask, bids_zero in saved.get("quotes", ()):
+            quote = book.quotes[name] = Quote(intern(member))
+            quote.bid = None if bid is None else self._orders[bid]
+            quote.ask = None if ask is None else self._orders[ask]
+            quote.bids_zero = bids_zero
+        if "stops" in saved:
+            stops = book.stops = Stops()
+            places, stops.highest, stops.lowest = saved["stops"]
+            for order in self._at(places):
+                stops.add(order)
+        if "away" in saved:
+            book.away = self._away_view(saved["away"])
+        if "opening" in saved:
+            opening = book.awaiting_opening()
+            assign(opening, saved["opening"][0], fields.OPENING)
+            opening.timer = self._timer(saved["opening"][1], book)
+            opening.new_interest = self._at(saved["opening"][2])
+        if "auction" in saved:
+            book.auction = self._auction(book, saved["auction"])
+
+    def _away_view(self, saved: Row) -> AwayView:
+        view = AwayView()
+        for side in (codes.BUY, codes.SELL):
+            for market, session, price, qty in saved[side]:
+                view.side(side).quote(market, session, price, qty)
+                self._partition.note_quoter(session)
+        view.held, view.searching = dict.fromkeys(self._at(saved[2])), dict.fromkeys(self._at(saved[3]))
+        view.moved = saved[4]
+        return view
+
+    def _auction(self, book: Book, saved: Row) -> Auction:
+        order, contra, responses, stop, nwt, market, started_ns, timer, more = saved
+        auction = Auction(self._orders[order], self._orders[contra], stop, nwt, market, started_ns)
+        auction.responses = dict.fromkeys(self._at(responses))
+        auction.timer = self._timer(timer, book)
+        assign(auction, more, fields.AUCTION)
+        return auction
+
+    def _route(self, saved: Row) -> None:
+        route_id, order, market, qty, price, sent_ns, timer, more = saved
+        route = self._partition.routes[route_id] = Route(route_id, self._orders[order], market, qty, price, sent_ns)
+        route.timer = self._timer(timer, route)
+        assign(route, more, fields.ROUTE)
+
+    def _strategy(self, saved: Row) -> None:
+        name, leg_rows, spread_rows, quotes, legging_orders, published = saved
+        legs = [Leg(self._books[row[0]], row[1], row[2], row[3]) for row in leg_rows]
+        strategy = Strategy(name, legs)
+        strategy.published = published
+        spreads: list[ComplexOrder] = []
+        for place, mirrored, limit, legs_at_nbbo, is_resting in spread_rows:
+            spread = ComplexOrder(self._orders[place], strategy, mirrored, None)
+            spread.limit, spread.legs_at_nbbo = limit, legs_at_nbbo
+            spreads.append(spread)
+            if is_resting:
+                spread.order.spread = spread
+                strategy.add(spread)
+        for place in quotes:
+            strategy.quotes[spreads[place].order.member, spreads[place].side] = spreads[place]
+        for place, position, price, shown_price, qty in legging_orders:
+            place_legging_order(spreads[place], legs[position], legs[1 - position], price, shown_price or 0, qty)
+
+
+def _count_as_published(partition: Partition) -> None:
+    """The feeds told of all this before the snapshot."""
+    while partition.first_touched is not None:
+        book = partition.first_touched
+        while book.last_changed is not None:
+            level = book.last_changed
+            level.published = level.shown if book.state == codes.OPEN else 0
+            book.last_changed, level.changed_before, level.changed = level.changed_before, None, False
+        partition.first_touched, book.next_touched = book.next_touched, None
+        book.touched = book.stirred = False
+    partition.last_touched = None

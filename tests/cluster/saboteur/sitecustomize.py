@@ -1,0 +1,41 @@
+"""On `PYTHONPATH`, this plants faults in every process that loads the engine."""
+
+import ctypes
+import itertools
+
+from strikeline_protocol import codes
+from strikeline_shard.engine import broadcasts, dispatch, timeouts, timers
+from strikeline_shard.engine.reach import each_of_class
+
+real_cross = dispatch._RARER[codes.CROSS]
+
+
+def cross(partition, member, message):
+    """It spoils the book first, so that only a rebuild can put it right."""
+    fault = message[2]
+    if fault not in ("exception", "hang", "segfault", "overflow"):
+        return real_cross(partition, member, message)
+    partition.orders.clear()
+    if fault == "overflow":
+        return partition.out.accepted(member, "\ud800", fault)
+    if fault == "segfault":
+        ctypes.string_at(0)
+    for _ in itertools.count() if fault == "hang" else ():
+        pass
+    raise ZeroDivisionError("planted")
+
+
+def mass_cancel(market, stamp, message):
+    for partition in each_of_class(market, stamp, None):
+        broadcasts.mass_cancel(partition, stamp.member, None)
+        if partition.name == "XYZ":
+            raise ZeroDivisionError("planted")
+
+
+def end_auction(book):
+    raise ZeroDivisionError("planted")
+
+
+dispatch._RARER[codes.CROSS] = cross
+broadcasts._HANDLERS[codes.MASS_CANCEL] = mass_cancel
+timeouts._ENDINGS[timers.AUCTION] = end_auction

@@ -1,0 +1,125 @@
+"""Random `kill -9`s under mixed load. `STRIKELINE_KILLS=50` gives the long form."""
+
+import json
+import os
+import random
+import signal
+from collections import defaultdict
+from contextlib import ExitStack, closing
+from datetime import date
+
+import pytest
+
+from strikeline.core.tracking import Pending
+from strikeline.stations import TraderStation
+from strikeline.testing import Exchange
+from strikeline_protocol import codes
+from strikeline_sequencer.disk import Disk
+from strikeline_sequencer.store import Store
+from strikeline_tools.scenario.reader import Reader
+from tests.simulation.checks import check_requests, replay
+from tests.simulation.world import Addresser, OpenFlow
+from tests.support.processes import Up, strikeline, wait_until
+from tests.support.random_flow import MARKETS, MEMBERS
+
+KILLS = int(os.environ.get("STRIKELINE_KILLS", "8"))
+LINES_PER_TURN = 40
+MOST_UNANSWERED = 2_000
+
+
+class Member:
+    """Counts for itself what it sent and what it was told."""
+
+    def __init__(self, data_dir, name, role):
+        self.station = TraderStation(data_dir, name, role, None, None)
+        self.trader = self.station.trader
+        self.requests = []
+        self.reports = defaultdict(list)
+
+    def submit(self, message):
+        self.requests.append((message, Pending()))
+        self.trader.submit(*self.requests[-1])
+
+    def turn(self):
+        self.station.turn()
+        while (report := self.trader.take_report()) is not None:
+            self.reports[report[1]].append(report[2:])
+
+
+class Crowd:
+    def __init__(self, data_dir):
+        roles = dict.fromkeys(MEMBERS, codes.MEMBER) | dict.fromkeys(MARKETS, codes.AWAY_MARKET)
+        self.members = {name: Member(data_dir, name, role) for name, role in (roles | {"OPERATOR": 2}).items()}
+        flow = OpenFlow(1)
+        del flow.makers[flow.clock], flow.makers[flow.next_day]
+        self._lines, self._addresser = flow.lines(10**9), Addresser()
+        wait_until(lambda: self.turn() and all(each.trader.session.logged_in for each in self.members.values()))
+        self.send(len(flow.classes))
+        wait_until(lambda: self.turn() and not self.unanswered())
+
+    def turn(self):
+        for member in self.members.values():
+            member.turn()
+        return True
+
+    def unanswered(self):
+        return sum(member.trader.unanswered for member in self.members.values())
+
+    def send(self, count):
+        for _ in range(count):
+            line = Reader().read(1, json.dumps(next(self._lines)))
+            if line.message is not None:
+                self.members[line.sender].submit(self._addresser.addressed(line.message))
+
+    def trade(self, turns):
+        """A turn counts only if it could send, so that each kill meets a cluster that had begun to answer."""
+        while turns:
+            if self.unanswered() < MOST_UNANSWERED:
+                self.send(LINES_PER_TURN)
+                turns -= 1
+            self.turn()
+
+    def close(self):
+        for member in self.members.values():
+            member.station.close()
+
+
+@pytest.mark.timeout(60 + 10 * KILLS)
+def test_random_kills_lose_nothing_and_repeat_nothing(tmp_path):
+    chance = random.Random(KILLS)
+    with Exchange(data_dir=tmp_path) as exchange:
+        exchange.operator.set_date(date(2026, 1, 5))
+    with ExitStack() as stack:
+        up = stack.enter_context(Up(tmp_path, "--shards", 2))
+        crowd = stack.enter_context(closing(Crowd(tmp_path)))
+        for kill in range(KILLS):
+            crowd.trade(chance.randint(20, 90))
+            if chance.random() < 0.4:
+                crowd.members["OPERATOR"].submit((codes.CHECKPOINT,))
+                crowd.trade(chance.randint(1, 10))
+            if kill % 5 == 4:
+                up.kill()
+                up = stack.enter_context(Up(tmp_path, "--shards", chance.randint(1, 3)))
+            else:
+                os.kill(chance.choice(wait_until(up.children)), signal.SIGKILL)
+        crowd.trade(10)
+        wait_until(lambda: crowd.turn() and not crowd.unanswered(), timeout=60)
+        up.stop()
+        crowd.turn()
+
+    with closing(Store(Disk(), tmp_path)) as store:
+        entries = list(store.journal.entries(0, 0))
+    expected = replay(entries)
+    for name, member in crowd.members.items():
+        check_requests(member, entries)
+        session = member.trader.session
+        for partition, reports in expected[name].items():
+            due = [
+                each
+                for each in reports
+                if each[1][1] > session.number and session.cursor.has_seen(partition, *each[1][1:3])
+            ]
+            assert member.reports[partition] == due
+    print(f"{KILLS} kills, {sum(len(member.requests) for member in crowd.members.values()):,} requests")
+    done = strikeline("verify", "--data-dir", tmp_path)
+    assert done.returncode == 0, done.stderr

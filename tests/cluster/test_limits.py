@@ -1,0 +1,100 @@
+import subprocess
+import sys
+
+import msgpack
+import pytest
+
+from strikeline import Client, Operator, SessionEnded
+from tests.support.desk import CALL, Desk
+from tests.support.processes import Up, config_file, resident_mb, wait_until
+from tests.support.wire import ERROR, Wire
+
+FLOODER = f"""
+import sys, msgpack
+from tests.support.wire import *
+section = msgpack.packb([[1, "{CALL}", "x", 0, 1, 100, 0], [2, "{CALL}", "x"]] * 2_000)
+with Wire(sys.argv[1]) as wire:
+    wire.login("FLOODER")
+    for _ in range(10**6):
+        wire.send_section("XYZ", 4_000, section)
+        wire.send(QUERY, wire.frame, "series", "*")
+        while wire.socket.poll(0):
+            frame = msgpack.unpackb(wire.socket.recv())
+            if frame[0] == ERROR and frame[1] == "frame_gap":
+                wire.frame = int(frame[2].split()[5].rstrip(":"))
+            elif frame[0] == ERROR:
+                print(frame[1], flush=True)
+"""
+
+
+def test_with_one_client_flooding_and_one_never_reading_a_third_is_served_in_bounded_memory(tmp_path):
+    address = f"ipc://{tmp_path}/sockets/gateway"
+    with Up(tmp_path, "--shards", 1) as up, Wire(address, rcvhwm=1) as sleeper, Client(tmp_path, "THIRD") as third:
+        sleeper.login("FLOODER", name="never reads")
+        before = sum(map(resident_mb, up.pids))
+        with (tmp_path / "refusals").open("w+") as refusals:
+            flooder = subprocess.Popen([sys.executable, "-c", FLOODER, address], stdout=refusals)
+            try:
+                wait_until(lambda: "overloaded" in (tmp_path / "refusals").read_text())
+                most = 0
+                while third.status()["sequence"] < 500_000:
+                    third.buy(CALL, 1, "0.02").cancel()
+                    most = max(most, sum(map(resident_mb, up.pids)))
+            finally:
+                flooder.kill()
+                flooder.wait()
+        assert 0 < most < before + 200
+        assert [each["pid"] for each in third.status()["processes"]] == up.pids
+
+
+@pytest.fixture(scope="module")
+def strict(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("strict")
+    config = config_file(folder, "limits = { messages_per_s = 5000, connections = 5, member_connections = 2 }")
+    with Up(folder / "data", config) as up:
+        yield up.data_dir
+
+
+def test_past_its_rate_a_member_is_refused_and_the_sdk_sends_again_later(strict):
+    with Client(strict, "OTHER") as other, Client(strict, "FAST", timeout=30) as fast:
+        with Wire(f"ipc://{strict}/sockets/gateway") as wire:
+            wire.login("FAST")
+            for _ in range(3):
+                wire.send_section("XYZ", 5_000, msgpack.packb([[2, CALL, "none"]] * 5_000))
+            while (frame := wire.receive())[0] != ERROR:
+                continue
+            assert frame[1:3] == ["rate_limited", "the limit is 5,000 messages a second; send it again later"]
+            other.buy(CALL, 1, "0.01").cancel()
+        with fast.batch():
+            orders = [fast.buy(CALL, 1, "0.01") for _ in range(11_000)]
+        assert (fast.book(CALL).bid_qty, {order.state for order in orders}) == (11_000, {"live"})
+
+
+def test_connections_have_a_limit_for_a_member_and_in_all_but_the_operator_gets_in(strict):
+    with Client(strict, "A"), Client(strict, "A"):
+        with pytest.raises(SessionEnded, match="a member may have 2 connections"):
+            Client(strict, "A")
+        admitted = []
+        with pytest.raises(SessionEnded, match="the exchange takes 5 connections"):
+            admitted.extend(Client(strict, name) for name in "BCD")
+        Operator(strict).close()
+        for client in admitted:
+            client.close()
+
+
+def test_open_orders_have_a_limit_and_a_cancel_makes_room():
+    desk = Desk(max_open_orders=2)
+    for id in "ab":
+        assert desk.buy(id, 1, "1.00", member="M") == []
+    assert desk.buy("c", 1, "1.00", member="M") == ["rejected c max_open_orders"]
+    assert desk.buy("other", 1, "1.00") == []
+    assert desk.replace("a", "a2", 2, member="M") == ["replaced a a2"]
+    desk.cancel("b", member="M")
+    assert desk.buy("c", 1, "1.00", member="M") == []
+
+
+def test_badges_have_a_limit(desk):
+    for badge in range(64):
+        assert desk.quote("MM1", 1, "1.00", "1.10", 1, badge=str(badge)) == []
+    assert desk.quote("MM1", 1, "1.00", "1.10", 1, badge="more") == ["rejected MM1 too_many_badges"]
+    assert desk.quote("MM1", 2, "1.00", "1.10", 1, badge="0") == desk.quote("MM2", 1, "1.00", "1.10", 1) == []

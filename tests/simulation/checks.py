@@ -1,0 +1,82 @@
+"""The promises, held against the journal that a simulation leaves."""
+
+from collections import Counter, defaultdict
+
+from strikeline_deploy.verification import verify
+from strikeline_protocol import codes, spans
+from strikeline_protocol.packing import pack, unpack
+from strikeline_sequencer.journal import Journal
+from strikeline_shard.engine.engine import Engine
+from strikeline_shard.engine.stamp import read_stamp
+from tests.simulation.disk import SimulatedDisk
+from tests.simulation.nodes import DATA_DIR
+
+
+def check(world):
+    entries = whole_journal(world.disk)
+    expected = replay(entries)
+    for client in world.clients():
+        client.read()
+        ended = client.trader.session.ended
+        if ended is None:
+            check_requests(client, entries)
+            assert client.reports == expected[client.member], f"{client.member} got each report once, in order"
+        else:
+            assert ended.reason == "cursor_too_old", ended
+            assert world.cap_bytes < 10**9
+            world.seen["cursors too old"] += 1
+            for partition, reports in client.reports.items():
+                assert reports == expected[client.member][partition][: len(reports)]
+    assert verify(world.disk, DATA_DIR).problems == []
+    kinds = Counter(entry[0] for entry in entries)
+    world.seen.update(quarantines=kinds[spans.QUARANTINED], outages=kinds[spans.OUTAGE])
+    world.seen["checkpoints"] += sum(path.suffix == ".checkpoint" for path in [*world.disk.paths, *world.disk.attic])
+    world.seen["dropped segments"] += sum(path.parent.name == "journal" for path in world.disk.attic)
+    world.seen["fills"] += sum(
+        e[0] == codes.FILL for own in expected.values() for some in own.values() for _, e in some
+    )
+    world.entries = entries
+
+
+def whole_journal(disk):
+    whole = SimulatedDisk(None)
+    whole.paths = disk.attic | disk.paths
+    return list(Journal(whole, DATA_DIR, 0).entries(0, 0))
+
+
+def sections_of(entry):
+    sequence = entry[1]
+    for key, count, packed in entry[spans.STAMP_LENGTH]:
+        yield sequence, key, count, packed
+        sequence += count
+
+
+def replay(entries):
+    """On one engine that never crashed: each member's reports, by partition."""
+    engine = Engine(lambda _: True)
+    for entry in entries:
+        if entry[0] == spans.QUARANTINED:
+            engine.market.quarantine.add(unpack(entry[8][0][2])[0][1:4])
+    for entry in entries:
+        for section in sections_of(entry) if entry[0] != spans.CHECKPOINT else ():
+            engine.apply_section(read_stamp(entry), *section)
+    reports = defaultdict(lambda: defaultdict(list))
+    for member, blocks in [*engine.out.blocks.items(), *((member, [block]) for _, member, block in engine.out.held)]:
+        for block in unpack(pack(blocks)):
+            reports[member][block[0]] += [(block[1], event) for event in block[5]]
+    return reports
+
+
+def check_requests(client, entries):
+    def parts(messages):
+        """A bulk quote is split by partition."""
+        rows = ([pack(row) for row in each[1]] if each[0] == codes.BULK_QUOTE else [pack(each)] for each in messages)
+        return Counter(part for some in rows for part in some)
+
+    own = [entry for entry in entries if entry[0] == spans.FRAME and entry[4] == client.trader.session.number]
+    journaled = [message for entry in own for *_, packed in sections_of(entry) for message in unpack(packed)]
+    assert parts(journaled) == parts(message for message, _ in client.requests), "each request took effect once"
+    for message, pending in client.requests:
+        assert pending.unanswered == 0
+        is_poison = message[0] == codes.CROSS and message[2] in ("raises", "kills")
+        assert is_poison == any(reason == "quarantined" for _, reason, _ in pending.rejections)
