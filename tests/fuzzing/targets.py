@@ -12,7 +12,7 @@ from strikeline_protocol.limits import Limits
 from strikeline_protocol.links import SENT
 from strikeline_protocol.packing import pack
 from strikeline_protocol.pulse import PULSE_BYTES, Pulse
-from strikeline_protocol.text_files import UnreadableFile
+from strikeline_protocol.text_files import UnreadableFile, read_text
 from strikeline_router.core import Router
 from strikeline_router.placement import Placement
 from strikeline_sequencer.core import Sequencer
@@ -27,7 +27,7 @@ from strikeline_shard.snapshots.uploading import Camera, Uploader
 from strikeline_shard.witness import Witness
 from strikeline_tools.records.messages import messages_of
 from strikeline_tools.scenario.player import Player
-from strikeline_tools.scenario.reader import read_scenario
+from strikeline_tools.scenario.reader import read_lines
 from strikeline_tools.scenario.venues import LocalVenue
 from strikeline_tools.terminal import json_line
 from tests.simulation.disk import SimulatedDisk
@@ -141,4 +141,4 @@ def scenario(data):
     with tempfile.NamedTemporaryFile() as file, suppress(UnreadableFile):
         file.write(data)
         file.flush()
-        Player(LocalVenue(), json_line).play(read_scenario(Path(file.name)))
+        Player(LocalVenue(), json_line).play(read_lines(read_text(Path(file.name)), "scenario"))
