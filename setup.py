@@ -15,7 +15,7 @@ from setuptools import setup
 
 HOT_PATH = {
     "protocol/strikeline_protocol": (
-        "build cursors fields keys links members packing prices pulse requests setting* symbols ticks"
+        "build cursors decoding fields keys links members packing prices pulse requests setting* symbols ticks"
     ),
     "sequencer/strikeline_sequencer": (
         "collector core delivery doors envelopes event_log gateway journal ledger pacing progress records roster"
@@ -27,6 +27,7 @@ HOT_PATH = {
         " snapshots/fields snapshots/loading snapshots/pieces snapshots/saving"
     ),
     "clients/strikeline": "core/*",
+    "clients/strikeline_tools": "load/audit load/dice load/flow",
 }
 
 

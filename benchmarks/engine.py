@@ -25,10 +25,12 @@ PEER = "liquibook"
 
 
 class Shard:
-    """An engine with the default protections, making every report and every feed event."""
+    """An engine with the default protections, making every report; and every feed event, if they are read."""
 
-    def __init__(self) -> None:
+    def __init__(self, feeds_are_read: bool = False) -> None:
         self._engine = Engine(lambda _: True)
+        if not feeds_are_read:
+            self._engine.out.feeds_read = lambda _: 0
         self._sequence = 1
         series = [flow.symbol(number) for number in range(SERIES)]
         listing = requests.CLASS.encode_named({"underlying": flow.UNDERLYING, "series": series, "state": "open"})
@@ -69,6 +71,7 @@ def main() -> int:
         "liquibook, reporting nothing": lambda: rate(Peer(SERIES, listening=False).play, map(unpack, for_peer)),
         PEER: lambda: rate(Peer(SERIES, listening=True).play, map(unpack, for_peer)),
         "engine": lambda: rate(Shard().play, map(unpack, for_engine)),
+        "engine, making the feeds too": lambda: rate(Shard(feeds_are_read=True).play, map(unpack, for_engine)),
         "engine, with msgpack in and out": lambda: rate(Shard().play_packed, for_engine),
     }
     # As in a shard. It helps the peer too.

@@ -73,7 +73,7 @@ class AsyncClient(BaseConnection, Trading[AsyncOrder, AsyncRequest]):
 
     async def events(self, timeout: float = 0) -> AsyncIterator[Report]:
         while await self._waiter.wait(self._has_event, timeout):
-            if (event := self._take_event()) is not None:
+            while (event := self._trader.take_event()) is not None:
                 yield event
 
     async def classes(self, *, timeout: float | None = None) -> list[ClassInfo]:
@@ -119,9 +119,8 @@ class AsyncClient(BaseConnection, Trading[AsyncOrder, AsyncRequest]):
         return AsyncOrder(state, self._waiter, self)
 
     def _send(self, messages: list[Row], pending: Pending) -> None:
-        if self._trader.unanswered >= MAX_UNANSWERED:
+        if not self._trader.offer(messages, pending):
             text = f"{MAX_UNANSWERED:,} requests are unanswered; `await client.drain()` before sending more"
             pending.reject(None, "overloaded", text)
             raise Overloaded(text)
-        self._queue(messages, pending)
         self._waiter.refresh()

@@ -3,7 +3,7 @@
 import base64
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from typing import Any, Self
+from typing import Any, Self, cast
 
 from strikeline import lookups
 from strikeline.core.tracking import Pending
@@ -14,7 +14,6 @@ from strikeline.handles import Request
 from strikeline.stations import TraderStation
 from strikeline.waiting import BlockingWaiter, Steps, Until, Waiter
 from strikeline_protocol.codes import Feed as FeedName
-from strikeline_protocol.decoding import decode_report
 from strikeline_protocol.events import Report
 from strikeline_protocol.packing import Row
 from strikeline_protocol.queries import ClassInfo, ComplexBookInfo, SeriesInfo, Snapshot
@@ -60,24 +59,13 @@ class BaseConnection:
     def _until_answered(self) -> Steps[None]:
         yield Until(lambda: not self._trader.unanswered, "the answers; the requests may still take effect")
 
-    def _queue(self, messages: list[Row], pending: Pending) -> None:
-        if self._trader.session.ended is not None:
-            raise self._trader.session.ended
-        for message in messages:
-            self._trader.submit(message, pending)
-
     def _has_event(self) -> bool:
         return bool(self._trader.inbox.items)
 
-    def _take_event(self) -> Report | None:
-        """None if there is none, or it is of a type that this release does not know."""
-        item = self._trader.take_report()
-        return None if item is None else decode_report(*item)
-
     def _until_event(self) -> Steps[Report]:
-        while (event := self._take_event()) is None:
+        while (event := self._trader.take_event()) is None:
             yield Until(self._has_event, "a report")
-        return event
+        return cast(Report, event)
 
 
 class Connection(BaseConnection):
@@ -131,7 +119,7 @@ class Connection(BaseConnection):
     def events(self, timeout: float = 0) -> Iterator[Report]:
         """Each report as it comes, until none has for `timeout` seconds."""
         while self._waiter.wait(self._has_event, timeout):
-            if (event := self._take_event()) is not None:
+            while (event := self._trader.take_event()) is not None:
                 yield event
 
     def classes(self, *, timeout: float | None = None) -> list[ClassInfo]:
@@ -179,9 +167,8 @@ class Connection(BaseConnection):
         return request
 
     def _send(self, messages: list[Row], pending: Pending, request: Request) -> None:
-        if self._trader.unanswered >= MAX_UNANSWERED:
+        while not self._trader.offer(messages, pending):
             self._waiter.run(self._until_there_is_room())
-        self._queue(messages, pending)
         if not self._batches:
             request.wait()
 

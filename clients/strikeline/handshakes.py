@@ -2,6 +2,8 @@
 
 import secrets
 import sys
+import time
+from collections import deque
 from typing import Any
 
 import zmq
@@ -11,8 +13,9 @@ from strikeline_protocol.links import Link
 
 _FAILURES = zmq.EVENT_HANDSHAKE_FAILED_AUTH | zmq.EVENT_HANDSHAKE_FAILED_PROTOCOL | zmq.EVENT_HANDSHAKE_FAILED_NO_DETAIL
 _EVENTS_PER_TURN = 64
-# A crash can cut a handshake short too, but not this many times running.
+# A crash or a slow start can cut a handshake short too, but not so often in so short a time.
 _MOST_FAILURES = 4
+_WITHIN_S = 3.0
 
 
 class Handshakes:
@@ -20,7 +23,8 @@ class Handshakes:
         self._watched = watched
         self._address = address
         self._has_key = has_key
-        self._failures = 0
+        self._has_succeeded = False
+        self._failed_at: deque[float] = deque(maxlen=_MOST_FAILURES)
         channel = f"inproc://handshakes-{secrets.token_hex(8)}"
         watched.socket.monitor(channel, _FAILURES | zmq.EVENT_HANDSHAKE_SUCCEEDED)
         # With no limit, since a full queue would stop all of ZeroMQ.
@@ -32,11 +36,17 @@ class Handshakes:
             event = int.from_bytes(parts[0][:2], sys.byteorder)
             if event == zmq.EVENT_HANDSHAKE_FAILED_AUTH:
                 return SessionEnded("not_admitted", f"the exchange at {self._address} does not admit this key")
-            self._failures = 0 if event == zmq.EVENT_HANDSHAKE_SUCCEEDED else self._failures + 1
-            if event == zmq.EVENT_HANDSHAKE_FAILED_PROTOCOL or self._failures >= _MOST_FAILURES:
+            if event == zmq.EVENT_HANDSHAKE_SUCCEEDED:
+                self._has_succeeded = True
+            elif event == zmq.EVENT_HANDSHAKE_FAILED_PROTOCOL or self._fails_at_once():
                 cause = "it has no keys, or this key is for another exchange" if self._has_key else "it needs a key"
                 return SessionEnded("bad_handshake", f"the handshake with {self._address} fails: probably {cause}")
         return None
 
     def stop(self) -> None:
         self._watched.socket.monitor(None, 0)
+
+    def _fails_at_once(self) -> bool:
+        times = self._failed_at
+        times.append(time.monotonic())
+        return not self._has_succeeded and len(times) == _MOST_FAILURES and times[-1] - times[0] < _WITHIN_S

@@ -151,7 +151,7 @@ class Operator(Connection):
 
     def _until_checkpointed(self) -> Steps[int]:
         before = (yield from lookups.status(self._station))["sequence"]
-        self._queue([encode(requests.CHECKPOINT)], Pending())
+        self._trader.submit(encode(requests.CHECKPOINT), Pending())
         while (taken := (yield from lookups.status(self._station))["checkpoint"]) <= before:
             yield Until(partial(_has_come, time.monotonic() + _POLL_S), "the checkpoint")
         return int(taken)

@@ -5,7 +5,8 @@ import secrets
 from collections.abc import Iterable
 from typing import Generic, NamedTuple, TypedDict, TypeVar, Unpack
 
-from strikeline.core.tracking import Cancelling, OrderState, Pending, Replacing
+from strikeline.core.shortcuts import plain_cancel, plain_order, plain_quotes
+from strikeline.core.tracking import Cancelling, OrderState, Pending, Replacing, state_of
 from strikeline.errors import InvalidRequest
 from strikeline.handles import BaseOrder, Price
 from strikeline.spreads import Leg
@@ -93,25 +94,29 @@ class Trading(Generic[OrderT, RequestT]):
 
     def buy(self, series: str, qty: int, price: Price | None = None, **options: Unpack[OrderOptions]) -> OrderT:
         """With no price it is a market order."""
-        return self.order(series, "buy", qty, price, **options)
+        return self._order(series, "buy", qty, price, options)
 
     def sell(self, series: str, qty: int, price: Price | None = None, **options: Unpack[OrderOptions]) -> OrderT:
         """With no price it is a market order."""
-        return self.order(series, "sell", qty, price, **options)
+        return self._order(series, "sell", qty, price, options)
 
     def order(
         self, series: str, side: Side, qty: int, price: Price | None = None, **options: Unpack[OrderOptions]
     ) -> OrderT:
+        return self._order(series, side, qty, price, options)
+
+    def _order(self, series: str, side: Side, qty: int, price: Price | None, options: OrderOptions) -> OrderT:
         order_id = options.pop("id", None)
         if order_id is None:
             order_id = next(self._ids)
         capacity = options.pop("capacity", self._capacity)
-        message = encode(requests.ORDER, series, order_id, side, qty, price, capacity, **options)
-        return self._submit_order(message, OrderState(*message[1:6]))
+        message = None if options else plain_order(series, order_id, side, qty, price, capacity)
+        message = message or encode(requests.ORDER, series, order_id, side, qty, price, capacity, **options)
+        return self._submit_order(message, state_of(message))
 
     def cancel(self, series: str, id: str) -> RequestT:
         """Cancel any of the member's orders by its id. For one made here, `Order.cancel` is shorter."""
-        return self._submit([encode(requests.CANCEL, series, id)], Pending())
+        return self._submit([plain_cancel(series, id) or encode(requests.CANCEL, series, id)], Pending())
 
     def replace(self, series: str, id: str, *, new_id: str, qty: int, price: Price | None = None) -> RequestT:
         """Replace any of the member's orders by its id. For one made here, `Order.replace` is shorter."""
@@ -132,12 +137,13 @@ class Trading(Generic[OrderT, RequestT]):
         rows = list(quotes)
         starts = range(0, len(rows), _QUOTES_PER_MESSAGE)
         parts = [rows[start : start + _QUOTES_PER_MESSAGE] for start in starts]
-        return self._submit([encode(requests.BULK_QUOTE, part, badge) for part in parts], Pending())
+        messages = [(badge == "" and plain_quotes(part)) or encode(requests.BULK_QUOTE, part, badge) for part in parts]
+        return self._submit(messages, Pending())
 
     def sweep(self, series: str, side: Side, qty: int, price: Price, *, id: str | None = None) -> OrderT:
         """As a market maker with a Valid Width Quote, add one-sided interest to the opening (Phlx 1017(b)(i))."""
         message = encode(requests.SWEEP, series, next(self._ids) if id is None else id, side, qty, price)
-        return self._submit_order(message, OrderState(*message[1:6]))
+        return self._submit_order(message, state_of(message))
 
     def complex(
         self, legs: Iterable[Leg], side: Side, qty: int, price: Price | None = None, **options: Unpack[ComplexOptions]
@@ -171,7 +177,7 @@ class Trading(Generic[OrderT, RequestT]):
         side = "sell" if pan.side == "buy" else "buy"
         terms = (side, pan.qty if qty is None else qty, price, capacity or self._capacity, pan.auction)
         message = encode(requests.RESPONSE, pan.series, next(self._ids) if id is None else id, *terms)
-        return self._submit_order(message, OrderState(*message[1:6]))
+        return self._submit_order(message, state_of(message))
 
     def cross(
         self, series: str, side: Side, qty: int, price: Price, *, id: str | None = None, contra_id: str | None = None

@@ -19,6 +19,7 @@ from strikeline_tools.commands import (
     demo,
     journal,
     keys,
+    load,
     report,
     run,
     status,
@@ -37,7 +38,17 @@ _GROUPS: list[tuple[str, str, list[Callable[..., None]]]] = [
 ]
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (up.up, status.status, run.run, demo.demo, away.away, keys.keys, journal.journal, verify.verify):
+for command in (
+    up.up,
+    status.status,
+    run.run,
+    demo.demo,
+    away.away,
+    load.load,
+    keys.keys,
+    journal.journal,
+    verify.verify,
+):
     app.command()(command)
 
 for name, summary, commands in _GROUPS:

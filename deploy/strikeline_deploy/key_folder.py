@@ -24,8 +24,8 @@ def member_key(folder: Path, member: str, role: str, exchange: str) -> KeyFile:
     """Made if there is none."""
     path = key_path(folder, member)
     key = _read_or_make(path, new_key(member, role, exchange))
-    if (key.member, key.exchange) != (member, exchange):
-        raise ClusterError(f"{path} is for another name or another exchange; move it away, or use another folder")
+    if (key.member, key.role, key.exchange) != (member, role, exchange):
+        raise ClusterError(f"{path} is for another name, role or exchange; move it away, or use another folder")
     return key
 
 

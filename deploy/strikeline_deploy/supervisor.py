@@ -22,8 +22,8 @@ from strikeline_protocol.loop import FINISH, RELEASE
 
 _TICK_S = 0.25
 _LISTEN_RETRY_S = 0.005
-# Before the cluster has first traded, so many deaths in a row mean that it cannot start.
-_MOST_DEATHS_AT_START = 5
+# While the cluster starts or stops, it gives up after so many deaths in a row.
+_MOST_DEATHS = 5
 _LAST_CHECKPOINT_S = 60.0
 _log = logging.getLogger(__name__)
 
@@ -125,7 +125,8 @@ class Supervisor:
         status, cause = ward.bury()
         if status == 0 and self._stops_at is not None:
             return False
-        if status == HOPELESS or (not self._released and ward.quick_deaths >= _MOST_DEATHS_AT_START):
+        is_trading = self._released and self._stops_at is None
+        if status == HOPELESS or (not is_trading and ward.quick_deaths >= _MOST_DEATHS):
             raise ClusterError(cause)
         _log.warning("%s; starting it again", cause)
         return True

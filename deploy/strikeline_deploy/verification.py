@@ -65,8 +65,8 @@ def _verify(store: Store, findings: Findings) -> None:
     store.journal.check_reaches(max(events.through, store.latest()))
     if not journal.is_whole():
         findings.notes.append("the journal's last record is torn; it was never answered")
-    if watermark < store.latest():
-        findings.problems.append(events.damage())
+    if watermark < store.latest() or not events.is_only_torn():
+        findings.problems.append(f"{events.damage()}, so nothing after sequence {watermark} was compared")
     elif watermark < findings.sequence:
         findings.notes.append(f"the event log ends at sequence {watermark}; a start makes the rest again")
     starts = [start for start in starts if (0 if start is None else start.sequence) >= other_rules_through]

@@ -23,6 +23,8 @@ OPERATOR_VIEW: Final = ""
 class Cursor:
     def __init__(self, watermark: int) -> None:
         self.watermark = watermark
+        # The start of the sequencer under which it last moved, or 0. A restored backup has other starts.
+        self.era = 0
         self._beyond: dict[str, tuple[int, int]] = {}
 
     def note(self, partition: str, sequence: int, index: int) -> None:
@@ -66,17 +68,19 @@ class Cursor:
 
     def copy(self) -> Cursor:
         twin = Cursor(self.watermark)
+        twin.era = self.era
         twin._beyond = self._beyond.copy()
         return twin
 
     def to_bytes(self) -> bytes:
-        return pack((self.watermark, self._beyond))
+        return pack((self.watermark, self._beyond, self.era))
 
 
 def read_cursor(data: bytes) -> Cursor:
     match unpack_untrusted(data, "cursor", len(data)):
-        case (int(watermark), dict(beyond), *_) if watermark >= 0:
+        case (int(watermark), dict(beyond), *more) if watermark >= 0 and (not more or type(more[0]) is int):
             cursor = Cursor(watermark)
+            cursor.era = more[0] if more else 0
         case _:
             raise _bad_cursor()
     for partition, last in beyond.items():
@@ -87,4 +91,4 @@ def read_cursor(data: bytes) -> Cursor:
 
 
 def _bad_cursor() -> Rejection:
-    return Rejection("bad_cursor", "a cursor is [watermark, {partition: [sequence, index]}]")
+    return Rejection("bad_cursor", "a cursor is [watermark, {partition: [sequence, index]}, era]")

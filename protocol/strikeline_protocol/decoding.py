@@ -1,11 +1,16 @@
-"""Turns arrays off the wire into typed values, as their classes' annotations direct."""
+"""Turns arrays off the wire into typed values, as their classes' annotations direct.
+
+The events' classes are not frozen, since a frozen dataclass takes four times as long to make.
+"""
+
+from __future__ import annotations
 
 from collections.abc import Callable
 from decimal import Decimal
-from functools import cache
 from types import NoneType, UnionType
-from typing import Any, ClassVar, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
+from typing import Any, ClassVar, Final, Literal, TypeVar, Union, cast, get_args, get_origin, get_type_hints
 
+from strikeline_protocol import codes
 from strikeline_protocol.events import FEED_EVENTS, REPORTS, FeedEvent, Report
 from strikeline_protocol.packing import Row
 from strikeline_protocol.prices import to_decimal
@@ -13,32 +18,63 @@ from strikeline_protocol.prices import to_decimal
 T = TypeVar("T")
 Converter = Callable[[Any], Any]
 
-_REPORTS = {kind.code: kind for kind in REPORTS}
-_FEED_EVENTS = {kind.code: kind for kind in FEED_EVENTS}
+
+class Decoder:
+    def __init__(self, kind: Any) -> None:
+        hints = [hint for hint in get_type_hints(kind).values() if get_origin(hint) is not ClassVar]
+        self._kind = kind
+        self._length = len(hints)
+        self._positions = [position for position, hint in enumerate(hints) if _converter(hint) is not None]
+        self._converters: list[Any] = [_converter(hints[position]) for position in self._positions]
+
+    def build(self, values: list[Any]) -> Any:
+        """Ignores any that trail."""
+        if len(values) > self._length:
+            values = values[: self._length]
+        for place in range(len(self._positions)):
+            position = self._positions[place]
+            if values[position] is not None:
+                values[position] = self._converters[place](values[position])
+        return self._kind(*values)
 
 
-def decode_report(member: str, partition: str, time_ns: int, event: Row) -> Report | None:
+_decoders: Final[dict[object, Decoder]] = {}
+_REPORTS: Final[dict[int, Any]] = {kind.code: kind for kind in REPORTS}
+_FEED_EVENTS: Final[dict[int, Any]] = {kind.code: kind for kind in FEED_EVENTS}
+
+
+def decode_report(member: str, partition: str, time_ns: object, event: Row) -> Report | None:
     """None for an event of a type that this release does not know."""
     kind = _REPORTS.get(event[0])
-    return None if kind is None else decode(kind, (member, partition, time_ns, *event[1:]))
+    if kind is None:
+        return None
+    report: Any
+    # The commonest by far, and it has nothing to convert.
+    if event[0] == codes.ACCEPTED:
+        report = kind(member, partition, time_ns, event[1], event[2], event[3], event[4])
+    else:
+        values: list[Any] = [member, partition, time_ns]
+        values.extend(event[1:])
+        report = _decoder(kind).build(values)
+    return cast(Report, report)
 
 
 def decode_feed_event(event: Row) -> FeedEvent | None:
     """None for an event of a type that this release does not know."""
     kind = _FEED_EVENTS.get(event[0])
-    return None if kind is None else decode(kind, event[1:])
+    return None if kind is None else cast(FeedEvent, _decoder(kind).build(list(event[1:])))
 
 
 def decode(kind: type[T], values: Row) -> T:
-    """Build a dataclass or named tuple from its fields' wire values, ignoring any that trail."""
-    converters: list[Converter | None] = _converters(kind)  # type: ignore[arg-type]
-    pairs = zip(converters, values, strict=False)
-    return kind(*[value if convert is None or value is None else convert(value) for convert, value in pairs])
+    """Build a dataclass or named tuple from its fields' wire values."""
+    return cast(T, _decoder(kind).build(list(values)))
 
 
-@cache
-def _converters(kind: type) -> list[Converter | None]:
-    return [_converter(hint) for hint in get_type_hints(kind).values() if get_origin(hint) is not ClassVar]
+def _decoder(kind: object) -> Decoder:
+    decoder = _decoders.get(kind)
+    if decoder is None:
+        decoder = _decoders[kind] = Decoder(kind)
+    return decoder
 
 
 def _converter(hint: Any) -> Converter | None:
@@ -50,5 +86,5 @@ def _converter(hint: Any) -> Converter | None:
     if origin in (Union, UnionType):
         return _converter(next(argument for argument in arguments if argument is not NoneType))
     if origin is tuple and hasattr(arguments[0], "_fields"):
-        return lambda rows: tuple(decode(arguments[0], row) for row in rows)
+        return lambda rows: tuple([decode(arguments[0], row) for row in rows])
     return None

@@ -18,7 +18,7 @@ LOGOUT: Final = 5
 SCRIPTED: Final = 6
 
 # From the sequencer.
-WELCOME: Final = 20  # attempt, session, last_frame, watermark, login
+WELCOME: Final = 20  # attempt, session, last_frame, watermark, login, era
 REPORTS: Final = 21  # number, watermark, [(recipient, packed blocks)], login
 REPLY: Final = 22  # query id, part, parts, rows
 ERROR: Final = 23  # reason, text, the id of the query or None

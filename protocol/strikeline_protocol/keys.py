@@ -50,6 +50,8 @@ class Keys:
     def of_request(self, message: Row) -> str | None:
         """None if the request names nothing that is listed."""
         code: int = message[0]
+        if code == codes.ORDER or code == codes.CANCEL:
+            return self.of_series(message[1])
         layout = requests.BY_CODE[code]
         if layout.role == codes.OPERATOR and (code == codes.CLASS or layout.value(message, "series") is None):
             # It changes the directory, which every shard keeps.
@@ -74,17 +76,15 @@ class Keys:
                 return series
         return ""
 
-    def covers(self, message: Row) -> bool:
-        """Whether all that the request names is known to be listed."""
-        if message[0] == codes.BULK_QUOTE:
-            return all(self.underlying_of(row[0]) is not None for row in message[1])
-        return self.of_request(message) is not None
-
     def split(self, message: Row) -> list[tuple[str, Row]]:
         """The request under its key; a bulk quote becomes one for each partition that it touches."""
         if message[0] != codes.BULK_QUOTE or not message[1]:
             return [(self.of_request(message) or ANY_SHARD, message)]
         rows: dict[str, list[Row]] = {}
         for row in message[1]:
-            rows.setdefault(self.of_series(row[0]) or ANY_SHARD, []).append(row)
+            key = self.of_series(row[0]) or ANY_SHARD
+            own = rows.get(key)
+            if own is None:
+                own = rows[key] = []
+            own.append(row)
         return [(key, (codes.BULK_QUOTE, tuple(part), *message[2:])) for key, part in rows.items()]

@@ -19,8 +19,7 @@ MEMBER_WINDOW_BYTES: Final = 512 * _KIB
 # The frames that wait for that window: one member's, and everyone's.
 MEMBER_WAITING_BYTES: Final = 16 * _MIB
 ALL_WAITING_BYTES: Final = 256 * _MIB
-# What a login counts as, against `messages_per_s`.
-LOGIN_COST: Final = 1_000
+MAX_LOGINS_PER_S: Final = 2_000
 MAX_QUERIES_PER_S: Final = 10_000
 # One connection's queries that wait at one shard.
 MAX_OPEN_QUERIES: Final = 32

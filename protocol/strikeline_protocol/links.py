@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import math
 import secrets
+import select
 from typing import Any, Final
 
 import zmq
@@ -20,6 +20,9 @@ ROUTING_ID_BYTES: Final = 16
 
 _TURN_BYTES: Final = 4 * 1024 * 1024
 _MOST_PARTS: Final = 16
+# A shorter wait than this needs `select`, which cannot watch a high descriptor.
+_POLL_RESOLUTION_S: Final = 0.001
+_MOST_SELECTED: Final = 1_024
 # How long a peer may leave a handshake unfinished, or what it was sent unacknowledged.
 _PEER_PATIENCE_MS: Final = 5_000
 
@@ -27,6 +30,7 @@ _PEER_PATIENCE_MS: Final = 5_000
 _DONTWAIT: Final = int(zmq.DONTWAIT)
 _MORE: Final = int(zmq.SNDMORE) | _DONTWAIT
 _EVENTS: Final = int(zmq.EVENTS)
+_FD: Final = int(zmq.FD)
 _POLLIN: Final = int(zmq.POLLIN)
 _send: Final[Any] = zmq.backend.Socket.send
 _poll: Final[Any] = zmq.backend.zmq_poll
@@ -125,4 +129,8 @@ class Link:
 
 def wait_for_any(links: list[Link], timeout_s: float) -> None:
     """Block until a message has arrived, or the time is up."""
-    _poll([(link.socket, _POLLIN) for link in links], math.ceil(timeout_s * 1_000))
+    if timeout_s >= _POLL_RESOLUTION_S:
+        _poll([(link.socket, _POLLIN) for link in links], int(timeout_s / _POLL_RESOLUTION_S))
+    elif not any(link.readable() for link in links):
+        descriptors: list[int] = [link.socket.get(_FD) for link in links]
+        select.select([each for each in descriptors if each < _MOST_SELECTED], [], [], timeout_s)

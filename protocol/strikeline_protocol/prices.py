@@ -15,7 +15,7 @@ _UNIT: Final = Decimal("0.0001")
 _MAX_DOLLARS: Final = Decimal(MAX_PRICE // DOLLAR)
 _FLOAT_NOISE: Final = Decimal("1e-9")
 _CACHE_SIZE: Final = 65_536
-_parsed: Final[dict[str, int]] = {}
+_parsed: Final[dict[object, int]] = {}
 _decimals: Final[dict[int, Decimal]] = {}
 
 
@@ -23,14 +23,13 @@ def parse_price(value: object) -> int:
     """Read dollars given as a `str`, `Decimal`, `int` or `float`."""
     if isinstance(value, str):
         known = _parsed.get(value)
-        if known is None:
-            known = _units(_read(value), Decimal(0))
-            if len(_parsed) < _CACHE_SIZE:
-                _parsed[value] = known
-        return known
+        return _remember(value, _units(_read(value), Decimal(0))) if known is None else known
     if isinstance(value, float):
-        # 1.1 + 0.1 is 1.2000000000000002, and its author means 1.20.
-        return _units(_read(repr(float(value))), _FLOAT_NOISE)
+        known = _parsed.get(value)
+        if known is None:
+            # 1.1 + 0.1 is 1.2000000000000002, and its author means 1.20.
+            known = _remember(value, _units(_read(repr(float(value))), _FLOAT_NOISE))
+        return known
     if isinstance(value, Decimal):
         return parse_price(str(value))
     if isinstance(value, int) and not isinstance(value, bool):
@@ -52,6 +51,12 @@ def to_decimal(price: int) -> Decimal:
         if len(_decimals) < _CACHE_SIZE:
             _decimals[price] = known
     return known
+
+
+def _remember(value: object, price: int) -> int:
+    if len(_parsed) < _CACHE_SIZE:
+        _parsed[value] = price
+    return price
 
 
 def _read(text: str) -> Decimal:

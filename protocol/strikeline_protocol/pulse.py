@@ -12,7 +12,8 @@ PULSE_BYTES: Final = 512
 _COUNT: Final = 0
 _SECTION: Final = 1
 _NOTE_LENGTH: Final = 2
-_WORD_BYTES: Final = 24
+_REFUSALS: Final = 3
+_WORD_BYTES: Final = 32
 
 
 class Pulse:
@@ -41,6 +42,13 @@ class Pulse:
 
     def set_section(self, sequence: int) -> None:
         self._words[_SECTION] = sequence
+
+    def refusals(self) -> int:
+        count: int = self._words[_REFUSALS]
+        return count
+
+    def set_refusals(self, count: int) -> None:
+        self._words[_REFUSALS] = count
 
     def note(self) -> bytes:
         return bytes(self._note[: self._words[_NOTE_LENGTH]])

@@ -45,7 +45,7 @@ HEARTBEAT_NS: Final = 500_000_000
 # A journal entry: (kind, first sequence, count, time_ns, session, member, role, detail, sections).
 # Its stamp is its first eight fields.
 STAMP_LENGTH: Final = 8
-STARTED: Final = 1  # detail: (release, rules version)
+STARTED: Final = 1  # detail: (release, rules version, era: the host's clock, which names this start)
 SESSION_OPENED: Final = 2  # detail: (the session's name, what it cancels on disconnect)
 SESSION_CLOSED: Final = 3
 FRAME: Final = 4  # detail: the frame's number in its session

@@ -123,6 +123,8 @@ class Sequencer:
         is_second = self._beats % _BEATS_PER_SECOND == 0
         if is_second:
             self._gateway.next_second()
+            if not self._is_finishing:
+                self._gateway.logins.eject_the_revoked(None)
         for connection in list(self.delivery.by_peer.values()):
             # A send is how a lost connection shows, and that matters most where there may be quotes.
             if is_second or connection.session.active:
@@ -157,7 +159,11 @@ class Sequencer:
         elif name not in queries.ANSWERED_BY_SHARDS:
             raise Rejection("malformed", f"there is no query {quoted(name)}")
         elif self._has_replayed():
-            self._to_router(pack((spans.QUERY, peer, query_id, name, key, subject, self._progress.watermark)))
+            # What came before a login is not reported to it, so the answer must have that in it.
+            since = connection.watermark if connection is not None and name in queries.PRIVATE else 0
+            self._to_router(
+                pack((spans.QUERY, peer, query_id, name, key, subject, max(since, self._progress.watermark)))
+            )
 
     def _status(self) -> dict[str, Any]:
         ready = self.released and self._has_replayed() and self._roster.all_are_heard()

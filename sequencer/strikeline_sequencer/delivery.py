@@ -23,6 +23,7 @@ from strikeline_sequencer.sessions import Session
 LIVE: Final = -1
 # How often a client whose queue is full is tried again.
 _RETRY_NS: Final = 10_000_000
+_PIECES_PER_TURN: Final = 4
 _log: Final = logging.getLogger(__name__)
 
 
@@ -81,7 +82,9 @@ class Delivery:
         self.by_peer[connection.peer] = connection
         self._by_session[connection.session.number] = connection
         self._audience(connection).append(connection)
-        self._fall_behind(connection, self._log.position_before(connection.watermark))
+        log = self._log
+        has_all = connection.watermark >= log.through
+        self._fall_behind(connection, log.end if has_all else log.position_before(connection.watermark))
 
     def detach(self, connection: Connection) -> None:
         connection.is_attached = False
@@ -118,14 +121,26 @@ class Delivery:
                 self._lose(connection)
 
     def catch_up(self) -> int | None:
-        """Give each connection that is behind one more piece of the log. Returns how soon to call again."""
+        """Give a few connections that are behind one more piece of the log. Returns how soon to call again.
+
+        They take turns, and a member has one a call, so that no crowd of them holds up trading.
+        """
+        served: set[str] = set()
         eager = False
         for connection in list(self._behind.values()):
             if connection.unsent is not None:
                 self._offer(connection, connection.unsent)
-            if connection.unsent is None and connection.peer in self._behind:
+            if connection.unsent is not None or not connection.is_attached:
+                continue
+            if connection.position >= self._log.end:
+                connection.position = LIVE
+                del self._behind[connection.peer]
+                continue
+            eager = True
+            if len(served) < _PIECES_PER_TURN and connection.session.member not in served:
+                served.add(connection.session.member)
+                self._behind[connection.peer] = self._behind.pop(connection.peer)
                 self._send_from_log(connection)
-                eager = eager or (connection.unsent is None and connection.peer in self._behind)
         if not self._behind:
             return None
         return 0 if eager else _RETRY_NS

@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+from typing import Final
+
 from strikeline_protocol import frames
 from strikeline_protocol.limits import MAX_FRAME_BYTES, MAX_FRAME_REQUESTS
 from strikeline_protocol.packing import Row, unpack_untrusted
 from strikeline_protocol.rejection import Rejection, quoted
 from strikeline_protocol.version import VERSION, WIRE_VERSION
 
+# How a login starts. It may be larger than other frames, since its cursor can name every partition.
+_LOGINS: Final = tuple([bytes([0x90 + fields, frames.LOGIN]) for fields in range(16)])
+
 
 def read_frame(parts: list[bytes]) -> Row:
     if len(parts) != 1:
         raise Rejection("malformed", "a frame is one ZeroMQ part from a DEALER socket, not several")
     data = parts[0]
-    # A login may be larger: its cursor can name every partition.
-    if len(data) > MAX_FRAME_BYTES and data[1] != frames.LOGIN:
+    if len(data) > MAX_FRAME_BYTES and not data.startswith(_LOGINS):
         raise Rejection("too_large", f"a frame of {len(data):,} bytes is above the limit of {MAX_FRAME_BYTES:,}")
     frame = unpack_untrusted(data, "frame")
     code = frame[0] if frame else None

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from strikeline_protocol import codes, frames, spans
-from strikeline_protocol.limits import LOGIN_COST, MAX_QUERIES_PER_S, Limits
+from strikeline_protocol.limits import MAX_LOGINS_PER_S, MAX_QUERIES_PER_S, Limits
 from strikeline_protocol.packing import Row
 from strikeline_protocol.rejection import Rejection
 from strikeline_sequencer.delivery import Connection, Delivery
@@ -41,6 +41,7 @@ class Gateway:
         self._admits = admits
         self._ask = ask
         self._messages = RateLimit(limits.messages_per_s, "messages")
+        self._logins = RateLimit(MAX_LOGINS_PER_S, "logins")
         self._queries = RateLimit(MAX_QUERIES_PER_S, "queries")
 
     def receive(self, peer: bytes, key: str | None, parts: list[bytes]) -> None:
@@ -56,6 +57,7 @@ class Gateway:
     def next_second(self) -> None:
         self._messages.reset()
         self._queries.reset()
+        self._logins.reset()
         self.pacer.forget_idle_members()
 
     def _handle(self, peer: bytes, key: str | None, frame: Row, size: int) -> None:
@@ -86,7 +88,7 @@ class Gateway:
         if not self._admits(role):
             raise Rejection("not_ready", "the exchange is still starting")
         self.logins.check_identity(key, member, role)
-        self._messages.charge(member, LOGIN_COST)
+        self._logins.charge(member, 1)
         self.logins.log_in(peer, key, frame)
 
     def _take_requests(self, connection: Connection, row: Row, size: int) -> None:
@@ -113,7 +115,7 @@ class Gateway:
         stamper.stamp(spans.FRAME, frame.count, session.number, frame.member, frame.role, frame.number, frame.sections)
         last = stamper.ledger.sequence
         if frame.role == codes.OPERATOR:
-            self.logins.eject_the_revoked()
+            self.logins.eject_the_revoked(frame.connection)
         return last
 
 

@@ -71,28 +71,33 @@ class Logins:
         self._detach_earlier(peer, session)
         self._number += 1
         self._delivery.attach(Connection(peer, key, session, self._number, drop_copy, cursor))
-        welcome = (frames.WELCOME, attempt, session.number, session.last_frame, cursor.watermark, self._number)
+        place = (session.last_frame, cursor.watermark, self._number, self._ledger.era)
+        welcome = (frames.WELCOME, attempt, session.number, *place)
         self._replies.append((peer, pack(welcome)))
 
     def log_out(self, connection: Connection) -> None:
         self._delivery.detach(connection)
         self._stamper.stamp_close(connection.session)
 
-    def eject_the_revoked(self) -> None:
-        if self._members_version != self._ledger.members_version:
+    def eject_the_revoked(self, but: Connection | None) -> None:
+        """An operator that replaces its own key is spared until the next call, so that it gets its answer."""
+        if self._members_version == self._ledger.members_version:
+            return
+        if but is None:
             self._members_version = self._ledger.members_version
-            for connection in list(self._delivery.by_peer.values()):
-                try:
-                    self.check_identity(connection.key, connection.session.member, connection.session.role)
-                except Rejection as rejection:
+        for connection in list(self._delivery.by_peer.values()):
+            try:
+                self.check_identity(connection.key, connection.session.member, connection.session.role)
+            except Rejection as rejection:
+                if connection is not but:
                     self.log_out(connection)
                     self._replies.append((connection.peer, frames.error(rejection)))
 
     def _checked_cursor(self, packed: bytes | None) -> Cursor:
-        last = self._ledger.sequence
-        cursor = Cursor(last) if packed is None else read_cursor(packed)
-        if cursor.highest() > last:
-            raise Rejection("bad_cursor", f"the cursor is past this journal's end, {last}: it is another's")
+        cursor = Cursor(self._ledger.sequence) if packed is None else read_cursor(packed)
+        if not self._ledger.has_written(cursor):
+            text = "the cursor is another exchange's, or newer than the backup that this one was restored from"
+            raise Rejection("bad_cursor", f"{text}; connect with no cursor, and ask for the open orders")
         self._delivery.check_is_kept(cursor.watermark)
         return cursor
 

@@ -2,7 +2,6 @@
 
 import os
 import time
-from collections.abc import Container
 from contextlib import closing
 from pathlib import Path
 
@@ -12,6 +11,7 @@ from strikeline_protocol.doorkeeper import CLUSTER, Doorkeeper
 from strikeline_protocol.limits import Limits
 from strikeline_protocol.links import Link
 from strikeline_protocol.loop import Loop, StartAgain
+from strikeline_protocol.members import Members
 from strikeline_protocol.wiring import Wiring
 from strikeline_sequencer.core import Sequencer
 from strikeline_sequencer.disk import Disk
@@ -32,7 +32,7 @@ class SequencerServer:
         self._data_dir = data_dir
         self._roster = Roster(shards, os.getpid(), wiring.feeds)
         self._doorkeeper = None if wiring.key is None else Doorkeeper(loop.context, wiring.key.public)
-        self._admitted: Container[str] | None = None
+        self._members: Members | None = None
         self._doors = Doors(loop.context, wiring)
         for link in self._doors.links + ([] if self._doorkeeper is None else [self._doorkeeper.link]):
             loop.watch(link)
@@ -43,6 +43,7 @@ class SequencerServer:
         with closing(Store(Disk(), self._data_dir, limits.retained_mb * MIB)) as store:
             try:
                 recovered = recover(store, confirm)
+                self._members = recovered[0].members
                 send = self._doors.send
                 sequencer = Sequencer(store, recovered, self._roster, limits, simulated_clock, send, peer.send)
                 sequencer.start(time.time_ns())
@@ -62,8 +63,6 @@ class SequencerServer:
         wait_ns: int | None = 0
         while loop.wait(wait_ns):
             sequencer.released = loop.released
-            if loop.released:
-                self._admitted = sequencer.ledger.members.by_key
             self._keep_the_door()
             for peer, key, parts in self._doors.arrivals():
                 sequencer.from_client(peer, key, parts, time.time_ns())
@@ -78,7 +77,9 @@ class SequencerServer:
 
     def _wait_for_the_disk(self, trouble: DiskTrouble, disk: Disk, router: Link) -> None:
         self._doors.listen()
-        while self._loop.wait() and not self._loop.finishing:
+        while self._loop.wait():
+            if self._loop.finishing:
+                raise WriteFailure("there is no last checkpoint, since the disk cannot be written")
             self._keep_the_door()
             router.drain(_MESSAGES_PER_TURN)
             for peer, _, parts in self._doors.arrivals():
@@ -88,7 +89,7 @@ class SequencerServer:
 
     def _keep_the_door(self) -> None:
         if self._doorkeeper is not None:
-            self._doorkeeper.answer(self._admitted)
+            self._doorkeeper.answer(self._members.by_key if self._members and self._loop.released else None)
 
 
 class RouterPeer:

@@ -30,7 +30,7 @@ class Timekeeper:
         was_out = not self._simulated_clock and stamper.time_ns > 0 and now_ns - stamper.time_ns > OUTAGE_NS
         if not was_out:
             self.move(now_ns)
-        stamper.stamp_own(spans.STARTED, None, (VERSION, RULES_VERSION))
+        stamper.stamp_own(spans.STARTED, None, (VERSION, RULES_VERSION, now_ns))
         if was_out:
             stamper.stamp_own(spans.OUTAGE, (codes.OUTAGE,))
 

@@ -95,11 +95,16 @@ class Shard:
         self._download.ask()
 
     def _load(self, download: Download) -> None:
+        accusation = download.accusation
+        if accusation is not None and accusation[:3] not in download.quarantined and self._witness.is_hopeless():
+            raise _hopeless(accusation[0], accusation[3])
         self._witness.pulse.ask_for_patience()
         self._witness.forget_step()
         # Twice, since the old engine can be collected only once it is let go.
         self.engine = self._new_engine()
         self.engine = self._new_engine()
+        self.engine.out.feeds_read = self.publisher.feeds_read
+        self.engine.market.quarantine.on_progress = self._witness.pulse.beat
         load_snapshot(self.engine.market, download.chunks)
         for step in download.quarantined:
             self.engine.market.quarantine.add(step)
@@ -176,6 +181,10 @@ class Shard:
         cause = ascii(error)[:_CAUSE_LENGTH]
         _log.error("message %d crashed the engine", step[0], exc_info=error)
         if step == self._last_failure:
-            raise EngineFailure(f"message {step[0]} crashes the engine ({cause}), and cannot be set aside")
+            raise _hopeless(step[0], cause)
         self._last_failure = step
         self._start_afresh((*step, cause))
+
+
+def _hopeless(sequence: int, cause: str) -> EngineFailure:
+    return EngineFailure(f"message {sequence} crashes the engine ({cause}), and cannot be set aside")

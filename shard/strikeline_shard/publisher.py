@@ -28,11 +28,13 @@ class Publisher:
         self._prefixes: set[bytes] = set()
         self._series: list[set[str]] = [set() for _ in codes.FEEDS]
         self._wanted: dict[str, list[bytes | None]] = {}
+        self._feeds_read: dict[str, int] = {}
         self._serials: dict[bytes, int] = {}
         self._quiet_beats: dict[bytes, int] = {}
 
     def subscribe(self, topic: bytes, market: Market) -> None:
         """Beats at once on what this newly covers, so that the reader knows that it is being sent to."""
+        self._feeds_read.clear()
         named = read_series_topic(topic)
         if named is not None:
             self._series[named[0]].add(named[1])
@@ -52,7 +54,17 @@ class Publisher:
         if named is not None:
             self._series[named[0]].discard(named[1])
         self._prefixes.discard(topic)
+        self._feeds_read.clear()
         self._wanted.clear()
+
+    def feeds_read(self, underlying: str) -> int:
+        """As bits. A reader of one series counts for every class."""
+        feeds = self._feeds_read.get(underlying)
+        if feeds is None:
+            topics = self._class_topics(underlying)
+            read = [1 << feed for feed in range(len(topics)) if topics[feed] is not None or self._series[feed]]
+            feeds = self._feeds_read[underlying] = sum(read)
+        return feeds
 
     def publish(self, tapes: dict[str, list[list[Row]]]) -> None:
         for underlying, tape in tapes.items():

@@ -20,6 +20,11 @@ class Witness:
         note = self.pulse.note()
         return (*unpack(note), "the shard died or hung on it twice") if note else None
 
+    def is_hopeless(self) -> bool:
+        """Call it when an accusation is refused. Once could be two unlucky kills."""
+        self.pulse.set_refusals(self.pulse.refusals() + 1)
+        return self.pulse.refusals() > 1
+
     def before_section(self, sequence: int, quarantine: Quarantine) -> None:
         self.pulse.set_section(sequence)
         if sequence == self._suspect:
@@ -28,6 +33,7 @@ class Witness:
     def after_section(self, sequence: int, quarantine: Quarantine) -> None:
         if sequence == self._suspect:
             quarantine.watch(None)
+            self.pulse.set_refusals(0)
             self.forget_step()
 
     def forget_step(self) -> None:
@@ -37,4 +43,5 @@ class Witness:
         self.pulse.set_section(0)
 
     def _note_step(self, step: Step) -> None:
+        self.pulse.beat()
         self.pulse.set_note(pack(step))

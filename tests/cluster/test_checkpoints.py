@@ -120,7 +120,7 @@ def rewrite_journal(data_dir, change):
 
 
 def as_an_earlier_release(entry):
-    return (*entry[:7], ("0.0.9", 0), ()) if entry[0] == spans.STARTED else entry
+    return (*entry[:7], ("0.0.9", 0, entry[7][2]), ()) if entry[0] == spans.STARTED else entry
 
 
 def with_another_outcome(entry):
@@ -190,3 +190,28 @@ def test_after_a_long_outage_quotes_go_before_a_timer_can_trade_with_them(tmp_pa
     with Up(tmp_path), Client(tmp_path, "A", cursor=cursor) as broker:
         fill = next(event for event in iter(broker.next_event, None) if isinstance(event, Fill))
         assert str(fill.price) == price
+
+
+def test_a_restored_backup_refuses_a_cursor_from_after_it(tmp_path):
+    with Exchange([CALL], data_dir=tmp_path / "live") as exchange:
+        client = exchange.connect("A")
+        client.buy(CALL, 1, "1.00", id="backed up")
+        older = client.cursor
+        shutil.copytree(exchange.data_dir / "journal", tmp_path / "backup/journal")
+        client.buy(CALL, 1, "1.00", id="lost")
+        assert len(list(client.events())) == 2
+        newer = client.cursor
+    with Exchange(data_dir=tmp_path / "backup") as exchange:
+        for _ in range(10):
+            exchange.connect("B").buy(CALL, 1, "0.50")
+        with pytest.raises(SessionEnded, match="newer than the backup"):
+            exchange.connect("A", cursor=newer)
+        assert exchange.connect("A", cursor=older).next_event().id == "backed up"
+
+
+def test_verify_names_damage_in_the_event_log_that_no_checkpoint_shows(tmp_path):
+    three_bids_and_two_checkpoints(tmp_path)
+    shutil.rmtree(tmp_path / "checkpoints")
+    spoil(log := next((tmp_path / "events").iterdir()))
+    done = strikeline("verify", "--data-dir", tmp_path)
+    assert (done.returncode, f"{log} is damaged at offset" in done.stderr) == (1, True)

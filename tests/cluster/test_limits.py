@@ -7,7 +7,7 @@ import pytest
 from strikeline import Client, Operator, SessionEnded
 from tests.support.desk import CALL, Desk
 from tests.support.processes import Up, config_file, resident_mb, wait_until
-from tests.support.wire import ERROR, Wire
+from tests.support.wire import ERROR, REQUESTS, Wire
 
 FLOODER = f"""
 import sys, msgpack
@@ -98,3 +98,16 @@ def test_badges_have_a_limit(desk):
         assert desk.quote("MM1", 1, "1.00", "1.10", 1, badge=str(badge)) == []
     assert desk.quote("MM1", 1, "1.00", "1.10", 1, badge="more") == ["rejected MM1 too_many_badges"]
     assert desk.quote("MM1", 2, "1.00", "1.10", 1, badge="0") == desk.quote("MM2", 1, "1.00", "1.10", 1) == []
+
+
+def test_a_very_low_rate_still_lets_the_cluster_start_and_trade(tmp_path):
+    config = config_file(tmp_path, "limits = { messages_per_s = 10 }")
+    with Up(tmp_path / "data", config) as up, Client(up.data_dir, "A", timeout=30) as client:
+        assert [client.buy(CALL, 1, "1.00").state for _ in range(12)] == ["live"] * 12
+
+
+def test_trailing_fields_do_not_get_a_frame_past_its_limit(exchange):
+    with Wire(exchange.address) as wire:
+        wire.login("A")
+        wire.send(REQUESTS, 1, [["XYZ", 1, bytes(600_000)]], *[0] * 256)
+        assert wire.receive()[1] == "too_large"

@@ -1,4 +1,5 @@
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -7,6 +8,7 @@ from strikeline import Alert, Client, Operator, Rejected
 from tests.support.desk import CALL
 from tests.support.processes import Up, config_file, strikeline
 
+SABOTAGED = os.environ | {"PYTHONPATH": str(Path(__file__).parent / "saboteur")}
 OTHER = "ABC270115C00010000"
 CONFIG = f"""
 limits = {{ hang_s = 1 }}
@@ -20,8 +22,7 @@ classes = [
 @pytest.fixture
 def up(tmp_path):
     """Afterwards a release without the fault replays the journal to the same events."""
-    environment = os.environ | {"PYTHONPATH": str(Path(__file__).parent / "saboteur")}
-    with Up(tmp_path / "data", config_file(tmp_path, CONFIG), "--shards", 2, env=environment) as running:
+    with Up(tmp_path / "data", config_file(tmp_path, CONFIG), "--shards", 2, env=SABOTAGED) as running:
         yield running
         running.stop()
     done = strikeline("verify", "--data-dir", running.data_dir)
@@ -64,3 +65,19 @@ def test_a_timer_that_crashes_the_engine_is_dropped(up):
         assert "a timer of XYZ" in next_of(Alert, operator).text
         operator.halt("XYZ")
         assert order.wait_done().filled == 100
+
+
+def test_many_slow_messages_in_one_frame_are_no_hang(up):
+    with Client(up.data_dir, "A", timeout=30) as client, client.batch():
+        crosses = [client.cross(CALL, "buy", 1, "1.02", id=f"slow{number}") for number in range(200)]
+    assert ({cross.filled for cross in crosses}, "hung" in up.said) == ({1}, False)
+
+
+def test_a_reported_message_that_kills_every_replay_stops_the_cluster_and_is_named(tmp_path):
+    with Up(tmp_path / "data", config_file(tmp_path, CONFIG), "--shards", 1, env=SABOTAGED, cwd=tmp_path) as up:
+        with Client(tmp_path / "data", "A") as client:
+            client.cross(CALL, "buy", 1, "1.02", id="armed")
+        (tmp_path / "armed").touch()
+        os.kill(up.pids[-1], signal.SIGKILL)
+        up.wait_to_hear("cannot be set aside")
+        assert up.process.wait(30) == 1

@@ -15,7 +15,7 @@ from strikeline_protocol.packing import pack
 def test_a_client_takes_trailing_fields_at_every_level_and_skips_unknown_types():
     trader = Trader(Identity("A", codes.MEMBER, "s"))
     trader.session.tick(1.0)
-    trader.session.receive(pack((frames.WELCOME, 1, 7, 0, 0, 1, "extra")))
+    trader.session.receive(pack((frames.WELCOME, 1, 7, 0, 0, 1, 5, "extra")))
     trader.session.receive(pack((99, "a frame from the future")))
     events = [(999, 5, 0, "from the future"), (codes.ACCEPTED, 5, 1, "S", "id", "extra")]
     trader.session.receive(

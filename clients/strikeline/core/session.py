@@ -106,7 +106,7 @@ class Session:
         elif code == frames.REPLY:
             self.queries.receive(frame)
         elif code == frames.WELCOME and frame[1] == self._attempt and not self.logged_in:
-            self._welcome(frame[2], frame[3], frame[4], frame[5])
+            self._welcome(frame[2], frame[3], frame[4], frame[5], frame[6])
         elif code == frames.ERROR and frame[3] is not None:
             self.queries.refuse(frame[3], frame[1], frame[2])
         elif code == frames.ERROR:
@@ -132,7 +132,7 @@ class Session:
         self._speak_at = self._now + self._patience_s
         self._patience_s = min(2 * self._patience_s, LAST_RETRY_S)
 
-    def _welcome(self, number: int, last_frame: int, watermark: int, login: int) -> None:
+    def _welcome(self, number: int, last_frame: int, watermark: int, login: int, era: int) -> None:
         self.logged_in = True
         self.number = number
         self.last_frame = max(self.last_frame, last_frame)
@@ -141,6 +141,7 @@ class Session:
         self._speak_at = self._now + _PING_S
         if self.cursor is None:
             self.cursor = Cursor(watermark)
+        self.cursor.era = era
         if not self._kept:
             self.holdup = ""
         journaled = [len(frame) for kept, frame in self._kept.items() if kept <= last_frame]

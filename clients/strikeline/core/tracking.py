@@ -15,6 +15,7 @@ REJECTED: Final = "rejected"
 
 # These share the positions of their first fields.
 _CHANGING: Final = (codes.CANCELLED, codes.FILL, codes.REPLACED, codes.AWAY_FILL, codes.COMPLEX_FILL)
+_NO_REJECTIONS: Final[tuple[Row, ...]] = ()
 
 
 class Pending:
@@ -23,7 +24,7 @@ class Pending:
     def __init__(self) -> None:
         self.unanswered = 0
         # (series, reason, text) for each part that was refused.
-        self.rejections: tuple[Row, ...] = ()
+        self.rejections = _NO_REJECTIONS
 
     def reject(self, series: str | None, reason: str, text: str) -> None:
         self.rejections = (*self.rejections, (series, reason, text))
@@ -65,6 +66,11 @@ class OrderState(Pending):
         return self.remaining == 0 and self.state != SENT
 
 
+def state_of(message: Row) -> OrderState:
+    """For a request that starts as an order does."""
+    return OrderState(message[1], message[2], message[3], message[4], message[5])
+
+
 class Replacing(Pending):
     def __init__(self, order: OrderState, new_id: str, qty: int) -> None:
         super().__init__()
@@ -96,7 +102,7 @@ class Cancelling(Pending):
 def apply_report(live: dict[str, OrderState], event: Row) -> None:
     """Bring one partition's live orders up to date. Those of the member's other sessions are not among them."""
     code: int = event[0]
-    if code == codes.ACCEPTED or code not in _CHANGING:
+    if code == codes.ACCEPTED or (code != codes.CANCELLED and code not in _CHANGING):
         return
     order_id: str | None = event[4]
     order = None if order_id is None else live.get(order_id)

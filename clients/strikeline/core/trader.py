@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Final
+from typing import Any, Final
 
 from strikeline.core.framing import REQUESTS_PER_FRAME, Outgoing, group
 from strikeline.core.inbox import Inbox
@@ -11,6 +11,7 @@ from strikeline.core.session import Identity, Session
 from strikeline.core.tracking import Cancelling, OrderState, Pending, apply_report
 from strikeline_protocol import codes, frames, queries
 from strikeline_protocol.cursors import Cursor
+from strikeline_protocol.decoding import decode_report
 from strikeline_protocol.keys import ANY_SHARD, Keys
 from strikeline_protocol.limits import MAX_FRAME_BYTES
 from strikeline_protocol.packing import Row, pack
@@ -32,8 +33,9 @@ class Trader:
         self.session.cursor = cursor
         self.inbox = Inbox()
         self._drop_copy = identity.drop_copy
-        # The last report that the user has taken in each partition.
+        # What the user has taken: as of the last time that it was asked for, and each partition's last since.
         self._taken = Cursor(0) if cursor is None else cursor.copy()
+        self._last_taken: dict[str, Row] = {}
         # For the operator of a cluster on a simulated clock: the time that its frames move the clock to.
         self.script_time_ns = 0
         self.keys = Keys()
@@ -48,6 +50,16 @@ class Trader:
         pending.unanswered += 1
         self.unanswered += 1
         self._queued.append(Outgoing(ANY_SHARD, message, pending))
+
+    def offer(self, messages: list[Row], pending: Pending) -> bool:
+        """Submit them, unless too many requests are unanswered."""
+        if self.session.ended is not None:
+            raise self.session.ended
+        if self.unanswered >= MAX_UNANSWERED:
+            return False
+        for message in messages:
+            self.submit(message, pending)
+        return True
 
     def has_queued(self) -> bool:
         return bool(self._queued)
@@ -86,13 +98,25 @@ class Trader:
     def take_report(self) -> Row | None:
         report: Row | None = self.inbox.take()
         if report is not None:
-            self._taken.note(report[1], report[3][1], report[3][2])
+            self._last_taken[report[1]] = report[3]
         return report
+
+    def take_event(self) -> Any:
+        """The next `Report` of a type that this release knows, or None."""
+        while (report := self.take_report()) is not None:
+            event = decode_report(report[0], report[1], report[2], report[3])
+            if event is not None:
+                return event
+        return None
 
     def cursor_after_taken(self) -> Cursor:
         """A login with it gets every report that the user has not taken, and no other."""
+        for partition, event in self._last_taken.items():
+            self._taken.note(partition, event[1], event[2])
+        self._last_taken.clear()
         received = self.session.cursor
-        if received is not None:
+        if received is not None and not self.inbox.has_gap:
+            self._taken.era = received.era
             unread: list[int] = [report[3][1] - 1 for report in self.inbox.items]
             self._taken.advance(min([received.watermark, *unread]))
         return self._taken
@@ -107,9 +131,9 @@ class Trader:
             request.key = key
             ready.append(request)
             return True
-        if not even_if_unlisted and not self.keys.covers(message):
-            return False
         parts = self.keys.split(message)
+        if not even_if_unlisted and any(part[0] == ANY_SHARD for part in parts):
+            return False
         request.pending.unanswered += len(parts) - 1
         self.unanswered += len(parts) - 1
         ready.extend([Outgoing(key, part, request.pending) for key, part in parts])

@@ -2,22 +2,19 @@
 
 import random
 import time
-from collections import defaultdict
 from contextlib import ExitStack, suppress
 from typing import Annotated
 
 import typer
 
-from strikeline import AwayMarket, SeriesInfo
+from strikeline import AwayMarket
 from strikeline.stations import load_key
-from strikeline_protocol.prices import PENNY, parse_price
 from strikeline_tools.chains.cboe import read_cboe_chain
-from strikeline_tools.chains.chain import Chain, Market
 from strikeline_tools.chains.generated import generated_chains
 from strikeline_tools.cluster import stop_on_signals
 from strikeline_tools.options import AsJson, ChainFile, Connect, DataDir, KeyOption, find_cluster
 from strikeline_tools.simulation.away import MARKET_NAMES, SimulatedAwayMarket
-from strikeline_tools.simulation.prices import FairMarkets
+from strikeline_tools.simulation.prices import FairMarkets, seeded_markets
 from strikeline_tools.terminal import print_json, say
 
 _TURN_S = 0.005
@@ -54,7 +51,7 @@ def away(
         venues = [
             resources.enter_context(AwayMarket(target.address, name, key=own_key, timeout=_TIMEOUT_S)) for name in names
         ]
-        markets = FairMarkets(_seeded(venues[0].series(), known, chance), chance)
+        markets = FairMarkets(seeded_markets(venues[0].series(), known, chance), chance)
         for venue in venues:
             own_chance = random.Random(f"{seed} {venue.member}")
             players.append(SimulatedAwayMarket(venue, markets, own_chance, delay_ms / 1_000, fill_rate))
@@ -70,18 +67,6 @@ def away(
     else:
         for name, total in totals.items():
             say(f"{name} answered {total['routes']:,} routes, and filled {total['filled']:,} contracts.")
-
-
-def _seeded(listed: list[SeriesInfo], known: list[Chain], chance: random.Random) -> list[Chain]:
-    """A series' prices come from the chain, or else from its previous close, or else from the seed."""
-    prices = {series: market for chain in known for series, market in chain.markets.items()}
-    ticks = {info.underlying: info.ticks for info in listed}
-    by_class: dict[str, dict[str, Market]] = defaultdict(dict)
-    for info in listed:
-        middle = parse_price(info.previous_close) if info.previous_close else chance.randint(20, 280) * PENNY
-        made_up = Market(max(middle - 5 * PENNY, 0), middle + 5 * PENNY)
-        by_class[info.underlying][info.series] = prices.get(info.series, made_up)
-    return [Chain(underlying, markets, ticks[underlying]) for underlying, markets in by_class.items()]
 
 
 def _play(players: list[SimulatedAwayMarket], markets: FairMarkets, rate: float, seconds: float | None) -> None:

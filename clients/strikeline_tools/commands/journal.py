@@ -8,7 +8,7 @@ import typer
 
 from strikeline_protocol.new_york import to_time_ns
 from strikeline_tools.options import AsJson, DataDir, recorded_dir
-from strikeline_tools.terminal import plain, print_json
+from strikeline_tools.terminal import plain, print_json, say
 
 _UNSHOWN = ("kind", "sequence", "time_ns", "type", "session")
 _WIDEST_VALUE = 200
@@ -36,6 +36,7 @@ def journal(
         selection.since_ns = _read_time("--since", since)
     if until is not None:
         selection.until_ns = _read_time("--until", until)
+    at = None
     for record in filter(selection.takes, read_records(recorded_dir(data_dir))):
         at = written_time(record["time_ns"])
         if as_json:
@@ -43,6 +44,8 @@ def journal(
         else:
             arrow = ">" if record["kind"] == "message" else "  <"
             print(plain(f"{record['sequence']:>9}  {at[:10]} {at[11:26]}  {arrow} {record['type']} {_fields(record)}"))
+    if at is None:
+        say("Nothing recorded matches.")
 
 
 def _read_time(flag: str, text: str) -> int:

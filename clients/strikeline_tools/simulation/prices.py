@@ -1,10 +1,12 @@
 """Each series' fair market, seeded by its chain and wandering a little."""
 
 import random
+from collections import defaultdict
 from collections.abc import Iterable
 from decimal import Decimal
 
-from strikeline_protocol.prices import to_decimal
+from strikeline import SeriesInfo
+from strikeline_protocol.prices import PENNY, parse_price, to_decimal
 from strikeline_protocol.ticks import TICKS, Ticks
 from strikeline_tools.chains.chain import Chain, Market
 
@@ -40,3 +42,15 @@ class FairMarkets:
         bid = ticks.floor(max(seed.bid + drift - ticks_wider * step, 0))
         ask = ticks.ceiling(max(seed.ask + drift + ticks_wider * step, bid + 1))
         return to_decimal(bid), to_decimal(ask)
+
+
+def seeded_markets(listed: list[SeriesInfo], known: list[Chain], chance: random.Random) -> list[Chain]:
+    """A series' prices come from the chain, or else from its previous close, or else from the seed."""
+    prices = {series: market for chain in known for series, market in chain.markets.items()}
+    ticks = {info.underlying: info.ticks for info in listed}
+    by_class: dict[str, dict[str, Market]] = defaultdict(dict)
+    for info in listed:
+        middle = parse_price(info.previous_close) if info.previous_close else chance.randint(20, 280) * PENNY
+        made_up = Market(max(middle - 5 * PENNY, 0), middle + 5 * PENNY)
+        by_class[info.underlying][info.series] = prices.get(info.series, made_up)
+    return [Chain(underlying, markets, ticks[underlying]) for underlying, markets in by_class.items()]

@@ -9,7 +9,7 @@ from strikeline_protocol.codes import Side
 from strikeline_protocol.events.private import Report
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class Alert(Report):
     """For the operator: something needs a person."""
 
@@ -22,7 +22,7 @@ class Alert(Report):
     text: str
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class Execution(Report):
     """A trade with both its parties, for the operator alone. `tier` is where the resting side stood."""
 
@@ -45,7 +45,7 @@ class Tally(NamedTuple):
     times: int
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class AuctionRecord(Report):
     """For the operator: an auction has ended. `improvement` sums its contracts' gains on the first NBBO."""
 
@@ -68,7 +68,7 @@ class AuctionRecord(Report):
     oversized_by: tuple[Tally, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class AccountOrder(Report):
     """For the operator: a customer's order or replace named an account."""
 
@@ -80,7 +80,7 @@ class AccountOrder(Report):
     account: str
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class DayStarted(Report):
     """For the operator: the exchange began a day."""
 

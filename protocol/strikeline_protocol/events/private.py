@@ -8,7 +8,7 @@ from strikeline_protocol import codes
 from strikeline_protocol.codes import Side, TimeInForce
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class Report:
     """A private event, identified by `sequence`, `partition` and `index`.
 
@@ -25,7 +25,7 @@ class Report:
     index: int
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class Accepted(Report):
     """A request was taken."""
 
@@ -36,7 +36,7 @@ class Accepted(Report):
     id: str | None
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class Rejected(Report):
     """A request was refused, and changed nothing."""
 
@@ -49,7 +49,7 @@ class Rejected(Report):
     text: str
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class Fill(Report):
     """One side of an execution. A quote has no `id`."""
 
@@ -66,7 +66,7 @@ class Fill(Report):
     badge: str
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class Cancelled(Report):
     """`qty` of an order, or of one side of a quote, was removed."""
 
@@ -82,7 +82,7 @@ class Cancelled(Report):
     badge: str
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class Replaced(Report):
     """The order goes by `new_id` from here on."""
 
@@ -97,7 +97,7 @@ class Replaced(Report):
     remaining: int
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class Elected(Report):
     """The market reached a stop order's price, and the order now enters the book."""
 
@@ -108,7 +108,7 @@ class Elected(Report):
     id: str
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class Routed(Report):
     """Part of an order has gone to an away market, as an ISO/IOC order."""
 
@@ -126,7 +126,7 @@ class Routed(Report):
     tif: TimeInForce
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class AwayFill(Report):
     """An away market filled some of a route."""
 
@@ -143,7 +143,7 @@ class AwayFill(Report):
     market: str
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class Held(Report):
     """`qty` of a customer's order is held for the specialist (ISE 714(b)(1))."""
 
@@ -155,7 +155,7 @@ class Held(Report):
     qty: int
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class Referral(Report):
     """For the specialist: `qty` of a customer's order is now held for it, or 0 no longer (ISE 803(c)(1))."""
 
@@ -178,7 +178,7 @@ class LegFill(NamedTuple):
     execution_id: str
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class ComplexFill(Report):
     """`qty` units of a complex order traded at a net `price`, by its legs as it wrote them."""
 
@@ -194,7 +194,7 @@ class ComplexFill(Report):
     legs: tuple[LegFill, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class AwayOrder(Report):
     """For an away market: a route to answer. It names no member."""
 

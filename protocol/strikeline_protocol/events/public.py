@@ -8,7 +8,7 @@ from strikeline_protocol import codes
 from strikeline_protocol.codes import SeriesState, Side
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class FeedEvent:
     """A public event. `number` counts from 1 for each series on each feed."""
 
@@ -20,7 +20,7 @@ class FeedEvent:
     time_ns: int
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class Bbo(FeedEvent):
     """The displayed best bid and offer changed."""
 
@@ -43,7 +43,7 @@ class PriceLevel(NamedTuple):
     qty: int
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class Depth(FeedEvent):
     """The new sizes of the levels that one message changed; 0 removes a level."""
 
@@ -53,7 +53,7 @@ class Depth(FeedEvent):
     levels: tuple[PriceLevel, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class Trade(FeedEvent):
     """A trade, as the public sees it."""
 
@@ -65,7 +65,7 @@ class Trade(FeedEvent):
     execution_id: str
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class State(FeedEvent):
     """A series was listed, or changed its state."""
 
@@ -75,7 +75,7 @@ class State(FeedEvent):
     state: SeriesState
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class Exposure(FeedEvent):
     """An order waits out its Route Timer, and can be traded with at the away price."""
 
@@ -87,7 +87,7 @@ class Exposure(FeedEvent):
     price: Decimal
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class Imbalance(FeedEvent):
     """An Imbalance Message of price discovery (Phlx 1017(k)). `side` is the side that has more."""
 
@@ -100,7 +100,7 @@ class Imbalance(FeedEvent):
     price: Decimal | None
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class Pan(FeedEvent):
     """A PIXL Auction Notification: an auction has started, or its stop has improved.
 
@@ -116,7 +116,7 @@ class Pan(FeedEvent):
     auction: int
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class ComplexBbo(FeedEvent):
     """A strategy's best resting bid and offer changed. `series` is the underlying, and prices are canonical."""
 
@@ -130,7 +130,7 @@ class ComplexBbo(FeedEvent):
     ask_qty: int
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class ComplexTrade(FeedEvent):
     """Units of a strategy traded. `series` is the underlying, and the price is canonical."""
 

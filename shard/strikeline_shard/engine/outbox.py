@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Final
 
 from strikeline_protocol import codes
 from strikeline_protocol.cursors import OPERATOR_VIEW
@@ -16,12 +17,21 @@ if TYPE_CHECKING:
     from strikeline_shard.engine.book.order import Order
     from strikeline_shard.engine.pixl.auction import Auction
 
+ALL_FEEDS: Final = 255
+
+
+def _all_feeds(underlying: str) -> int:
+    return ALL_FEEDS
+
 
 class Outbox:
     """Numbers each event within its message and partition. With `trace`, the operator also gets the public ones."""
 
     def __init__(self, trace: bool) -> None:
         self.trace = trace
+        # Which feeds of an underlying anyone reads, as bits. Another's events are numbered, but need not be made.
+        self.feeds_read: Callable[[str], int] = _all_feeds
+        self._feeds = ALL_FEEDS
         self.blocks: dict[str, list[Row]] = {}
         # Answers to messages that went to every shard, as (sequence, recipient, block). They wait for the others.
         self.held: list[tuple[int, str, Row]] = []
@@ -47,6 +57,7 @@ class Outbox:
     def start_block(self, partition: str, underlying: str, time_ns: int, answering: Stamp | None) -> None:
         self._partition = partition
         self._underlying = underlying
+        self._feeds = ALL_FEEDS if self.trace else self.feeds_read(underlying)
         self.time_ns = time_ns
         self._time = time_ns
         self._answering = answering
@@ -142,7 +153,17 @@ class Outbox:
         details = (buy.book.series, price, qty, buy.member, buy.id, sell.member, sell.id, execution_id, tier)
         self._report_details(OPERATOR_VIEW, codes.EXECUTION, details)
 
+    def is_read(self, feed: int) -> bool:
+        return self._feeds & (1 << feed) != 0
+
+    def skip(self) -> None:
+        """In place of a feed event that no one reads."""
+        self._index += 1
+
     def bbo(self, book: Book) -> None:
+        if not self.is_read(codes.BBO_FEED):
+            self.skip()
+            return
         bid = book.bid if book.bid_qty else None
         ask = book.ask if book.ask_qty else None
         self._publish(

@@ -15,6 +15,8 @@ from strikeline_protocol.rejection import Rejection
 
 Step = tuple[int, str, int]
 
+_STEPS_PER_SIGN_OF_PROGRESS: Final = 32
+
 REFUSAL: Final = Rejection("quarantined", "this request crashed the engine, so it was set aside and had no effect")
 
 
@@ -22,6 +24,9 @@ class Quarantine:
     def __init__(self) -> None:
         self.steps: set[Step] = set()
         self.sequence = 0
+        # Called every few steps, so that a long section is not taken for a hang.
+        self.on_progress: Callable[[], None] | None = None
+        self._steps_taken = 0
         self._partition = ""
         self._timer = 0
         self._watcher: Callable[[Step], None] | None = None
@@ -40,6 +45,10 @@ class Quarantine:
         """Call it before each step of the message numbered `sequence`."""
         self._partition = partition
         self._timer = timer
+        self._steps_taken += 1
+        if self._steps_taken == _STEPS_PER_SIGN_OF_PROGRESS and self.on_progress is not None:
+            self._steps_taken = 0
+            self.on_progress()
         if not self._is_wary:
             return False
         step = self.current_step()

@@ -17,12 +17,12 @@ class Download:
         self.quarantined: Row = ()
         self._shard = shard
         self._attempt = attempt
-        self._accusation = accusation
+        self.accusation = accusation
         self._send = send
         self._offset = 0
 
     def ask(self) -> None:
-        self._send(pack((spans.LOAD, self._shard, self._attempt, self.checkpoint, self._offset, self._accusation)))
+        self._send(pack((spans.LOAD, self._shard, self._attempt, self.checkpoint, self._offset, self.accusation)))
 
     def take(self, part: Row) -> bool:
         """Returns whether that was the last. The start of another checkpoint takes the place of what has come."""

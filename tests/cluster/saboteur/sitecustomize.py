@@ -2,6 +2,8 @@
 
 import ctypes
 import itertools
+import time
+from pathlib import Path
 
 from strikeline_protocol import codes
 from strikeline_shard.engine import broadcasts, dispatch, timeouts, timers
@@ -13,6 +15,10 @@ real_cross = dispatch._RARER[codes.CROSS]
 def cross(partition, member, message):
     """It spoils the book first, so that only a rebuild can put it right."""
     fault = message[2]
+    if fault.startswith("slow"):
+        time.sleep(0.01)
+    if Path(fault).is_file():
+        ctypes.string_at(0)
     if fault not in ("exception", "hang", "segfault", "overflow"):
         return real_cross(partition, member, message)
     partition.orders.clear()

@@ -10,7 +10,8 @@ from strikeline_shard.engine.book.book import Book
 def publish(book: Book) -> None:
     """Also drops the levels that have emptied."""
     is_open = book.state == codes.OPEN
-    changes: list[Row] = []
+    changes: list[Row] | None = [] if book.out.is_read(codes.DEPTH_FEED) else None
+    has_changed = False
     while book.last_changed is not None:
         level = book.last_changed
         book.last_changed = level.changed_before
@@ -19,12 +20,17 @@ def publish(book: Book) -> None:
         shown = level.shown if is_open else 0
         if shown != level.published:
             level.published = shown
-            changes.append((level.side, level.price, shown))
+            has_changed = True
+            if changes is not None:
+                changes.append((level.side, level.price, shown))
         if not level.order_count and not level.shown:
             book.ladder(level.side).drop(level)
-    if changes:
+    if has_changed:
         book.depth_number += 1
-        book.out.depth(book.series, book.depth_number, changes)
+        if changes is None:
+            book.out.skip()
+        else:
+            book.out.depth(book.series, book.depth_number, changes)
     _publish_bbo(book, is_open)
 
 

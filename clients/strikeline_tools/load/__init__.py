@@ -1,0 +1,1 @@
+"""`strikeline load`: seeded flow through the public SDK, audited and timed."""

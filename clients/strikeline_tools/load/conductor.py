@@ -1,0 +1,193 @@
+"""Runs a load test: starts the generating processes, and gathers what they and the cluster report."""
+
+import multiprocessing
+import secrets
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from multiprocessing.connection import Connection, wait
+from typing import Any
+
+from strikeline import Client, Operator, Quote, StrikelineError, Timeout
+from strikeline.stations import load_key
+from strikeline_protocol.addresses import is_beyond_this_host, is_tcp
+from strikeline_protocol.codes import Role
+from strikeline_protocol.key_files import new_key
+from strikeline_tools.load.generator import BELL, DONE, PATIENCE_S, QUIET, READY, START, STOP, TIDY, generate
+from strikeline_tools.load.listings import choose_series
+from strikeline_tools.load.outcome import Outcome
+from strikeline_tools.load.terms import LADDER_TICKS, Listed, Seat, Tally, Terms
+from strikeline_tools.options import Target
+
+_READING_S = 0.5
+_STATUS_TIMEOUT_S = 0.2
+# The share of the `open` profile that comes before the bell.
+_BEFORE_THE_BELL = 0.4
+_REOPENING_S = 5.0
+_EXIT_S = 10.0
+
+
+def run_load(target: Target, terms: Terms, show: Callable[[Outcome], None] = lambda _: None) -> Outcome:
+    with Operator(target.address, key=target.key, timeout=PATIENCE_S) as operator, ExitStack() as resources:
+        return Conductor(target, terms, operator, resources, show).run()
+
+
+class Conductor:
+    def __init__(
+        self, target: Target, terms: Terms, operator: Operator, resources: ExitStack, show: Callable[[Outcome], None]
+    ) -> None:
+        self._target = target
+        self._terms = terms
+        self._operator = operator
+        self._resources = resources
+        self._show = show
+        self._outcome = Outcome(terms)
+        self._tag = secrets.token_hex(2).upper()
+        self._pipes: list[Connection] = []
+        self._last_words: dict[Connection, str] = {}
+        self._pids: dict[str, int] = {}
+        self._halted: set[str] = set()
+        self._started = self._read_at = 0.0
+
+    def run(self) -> Outcome:
+        self._settled_status()
+        listed = choose_series(self._operator, self._terms)
+        self._start_generators(listed)
+        self._gather(READY)
+        trades = self._settled_status()["trades"]
+        with self._halting(listed):
+            self._tell(START)
+            self._started = time.monotonic()
+            self._take_readings()
+            try:
+                self._gather(QUIET)
+            except KeyboardInterrupt:
+                self._tell(STOP)
+                self._gather(QUIET)
+            self._take_readings()
+            self._started = 0.0
+        self._tell(TIDY)
+        self._gather(DONE)
+        with suppress(Timeout):
+            self._outcome.trades = self._settled_status(_EXIT_S)["trades"] - trades
+        return self._outcome
+
+    def _seat(self, name: str, number: int, role: Role) -> Seat:
+        """On a cluster with keys, the operator admits a new one for the length of the test."""
+        name = f"{name}-{self._tag}-{number}"
+        own = load_key(self._target.key)
+        if own is None or not is_tcp(self._target.address):
+            return Seat(name, number, None)
+        key = new_key(name, role, own.exchange)
+        self._operator.admit(name, key.public, role=role)
+        self._resources.callback(self._operator.revoke, name)
+        return Seat(name, number, key)
+
+    def _start_generators(self, listed: list[Listed]) -> None:
+        terms = self._terms
+        seats = [self._seat("LOAD", number, "member") for number in range(terms.clients)]
+        context = multiprocessing.get_context("spawn")
+        for number in range(terms.processes):
+            ours, theirs = context.Pipe()
+            arguments = (self._target.address, terms, listed, seats[number :: terms.processes])
+            away = self._seat("AWAY", number, "away")
+            process = context.Process(target=generate, args=(theirs, *arguments, away), daemon=True)
+            process.start()
+            theirs.close()
+            self._resources.callback(process.kill)
+            self._resources.callback(process.join, _EXIT_S)
+            self._pipes.append(self._resources.enter_context(ours))
+            self._pids[f"generator {number}"] = process.pid or 0
+
+    def _tell(self, order: str) -> None:
+        for pipe in self._pipes:
+            pipe.send(order)
+
+    def _gather(self, word: str) -> None:
+        """Until every generator has said it."""
+        waiting = [pipe for pipe in self._pipes if self._last_words.get(pipe) != word]
+        while waiting:
+            stirred = wait(waiting, _STATUS_TIMEOUT_S)
+            for pipe in waiting:
+                if pipe in stirred:
+                    self._hear(pipe)
+            waiting = [pipe for pipe in waiting if self._last_words.get(pipe) != word]
+            if self._started:
+                self._keep_watch()
+
+    def _hear(self, pipe: Connection) -> None:
+        try:
+            heard = pipe.recv()
+        except EOFError:
+            raise StrikelineError("a generating process died") from None
+        if isinstance(heard, Exception):
+            raise heard
+        if isinstance(heard, Tally):
+            self._outcome.take(self._pipes.index(pipe), heard)
+        else:
+            self._last_words[pipe] = heard
+
+    def _keep_watch(self) -> None:
+        now = time.monotonic()
+        if self._halted and now - self._started >= _BEFORE_THE_BELL * self._terms.seconds:
+            self._resume()
+            self._tell(BELL)
+        if now - self._read_at >= _READING_S:
+            self._take_readings()
+            self._show(self._outcome)
+
+    def _take_readings(self) -> None:
+        """A process that was started again has a new id."""
+        if not is_beyond_this_host(self._target.address):
+            with suppress(Timeout):
+                for each in self._operator.status(timeout=_STATUS_TIMEOUT_S)["processes"]:
+                    self._pids[f"{each['role']} {each.get('shard', '')}".strip()] = each["pid"]
+        self._read_at = time.monotonic()
+        self._outcome.gauges.read(self._read_at - self._started, self._pids)
+        self._outcome.note_throughput()
+
+    def _settled_status(self, patience_s: float = PATIENCE_S) -> dict[str, Any]:
+        gives_up = time.monotonic() + patience_s
+        while not (status := self._operator.status(timeout=patience_s))["ready"]:
+            if time.monotonic() > gives_up:
+                raise Timeout(f"the cluster is not ready: {status.get('why', 'one of its processes is not answering')}")
+            time.sleep(_STATUS_TIMEOUT_S)
+        return status
+
+    @contextmanager
+    def _halting(self, listed: list[Listed]) -> Iterator[None]:
+        """The `open` profile halts its series, so that they open afresh. They are left open, however it ends."""
+        if self._terms.profile != "open":
+            yield
+            return
+        self._halted = {each.series for each in listed}
+        try:
+            with self._operator.batch():
+                for series in self._halted:
+                    self._operator.halt(series=series)
+            yield
+        finally:
+            self._resume()
+            self._open_the_rest(listed)
+
+    def _resume(self) -> None:
+        with self._operator.batch():
+            while self._halted:
+                self._operator.resume(series=self._halted.pop())
+
+    def _open_the_rest(self, listed: list[Listed]) -> None:
+        """An opening needs two market makers' quotes."""
+        quotes = [
+            Quote(each.series, each.ladder[LADDER_TICKS - 1], 9, each.ladder[LADDER_TICKS + 1], 9) for each in listed
+        ]
+        names = {each.series for each in listed}
+        gives_up = time.monotonic() + _REOPENING_S
+        with ExitStack() as makers:
+            for seat in [self._seat("OPENER", number, "member") for number in range(2)]:
+                maker = makers.enter_context(Client(self._target.address, seat.name, key=seat.key, timeout=PATIENCE_S))
+                with maker.batch():
+                    maker.bulk_quote(quotes)
+            while time.monotonic() < gives_up:
+                if all(info.state == "open" for info in self._operator.series() if info.series in names):
+                    return
+                time.sleep(_STATUS_TIMEOUT_S)

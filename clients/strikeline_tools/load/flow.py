@@ -1,0 +1,152 @@
+"""One member's seeded orders, cancels and quotes.
+
+Classes are drawn by Zipf's law, so a few are hot. Each series has a ladder of prices around its market: orders rest up
+to ten ticks from the middle, quotes up to four, and a few orders go through it.
+"""
+
+from __future__ import annotations
+
+import time
+from typing import Any, Final
+
+from strikeline import Quote
+from strikeline_tools.load.audit import Audit
+from strikeline_tools.load.dice import Dice
+from strikeline_tools.load.terms import LADDER_TICKS, Listed
+
+MIDDLE: Final[int] = LADDER_TICKS
+_DRAWS: Final = 1_000
+_QUOTE_WIDTHS: Final = 4
+_EVENTS_PER_READING_OF_THE_CLOCK: Final = 200
+
+
+class Series:
+    def __init__(self, listed: Listed) -> None:
+        self.symbol: str = listed.series
+        self.partition: str = listed.partition
+        self.ladder: list[str] = listed.ladder
+        self.neighbour: Series | None = None
+        # Both prices differ from each of these to the next.
+        self.quotes: list[Any] = [
+            Quote(self.symbol, self.ladder[MIDDLE - 1 - n], 10 + 10 * n, self.ladder[MIDDLE + _QUOTE_WIDTHS - n], 20)
+            for n in range(_QUOTE_WIDTHS)
+        ]
+
+
+class Board:
+    """The series, by class."""
+
+    def __init__(self, listed: list[Listed]) -> None:
+        by_class: dict[str, list[Series]] = {}
+        for each in listed:
+            own = by_class.setdefault(each.underlying, [])
+            own.append(Series(each))
+            if len(own) > 1 and each.partition == each.underlying:
+                own[-1].neighbour = own[-2]
+        self.classes = list(by_class.values())
+        self._draws = [rank for rank in range(len(self.classes)) for _ in range(max(_DRAWS // (rank + 1), 1))]
+
+    def draw_class(self, dice: Dice) -> int:
+        return self._draws[dice.below(len(self._draws))]
+
+    def draw_series(self, dice: Dice) -> Series:
+        own = self.classes[self.draw_class(dice)]
+        return own[dice.below(len(own))]
+
+
+class Resting:
+    def __init__(self, series: Series, order_id: str) -> None:
+        self.series = series
+        self.order_id = order_id
+
+
+class Flow:
+    """`depth` is how many orders it keeps resting. Each message is due `step_ns` after the one before."""
+
+    def __init__(self, client: Any, audit: Audit, board: Board, dice: Dice, depth: int) -> None:
+        self.client = client
+        self.audit = audit
+        self.board = board
+        self.dice = dice
+        self.due_ns = 0
+        self.step_ns = 0
+        self.marketable_percent = 4
+        self._depth = depth
+        self._resting: list[Resting] = []
+        self._ids = 0
+        self._quoted = [0] * len(board.classes)
+        self._buy: Any = client.buy
+        self._sell: Any = client.sell
+        self._cancel: Any = client.cancel
+
+    def read_reports(self, timeout_s: float) -> int:
+        """Waits for the first only. Returns how many there were."""
+        count = now_ns = 0
+        events = self.client.events(timeout_s)
+        for event in events:
+            if not count % _EVENTS_PER_READING_OF_THE_CLOCK:
+                now_ns = time.monotonic_ns()
+            self.audit.hear(event, now_ns)
+            count += 1
+            if timeout_s:
+                return count + self.read_reports(0.0)
+        return count
+
+    def send_orders(self, count: int) -> None:
+        """About half are new and half cancels, once the book is as deep as it should be."""
+        for _ in range(count):
+            if not (self.dice.below(2 * self._depth) < len(self._resting) and self._cancel_one()):
+                self._enter_one()
+
+    def send_quotes(self, count: int) -> None:
+        """For one class after another, going round its series as a market maker's repricing does."""
+        while count:
+            count -= self.quote_class(self.board.draw_class(self.dice), count)
+
+    def quote_class(self, rank: int, most: int) -> int:
+        own = self.board.classes[rank]
+        start, count = self._quoted[rank], min(most, len(own), 1_000)
+        self._quoted[rank] = start + count
+        rows = [own[n % len(own)].quotes[n // len(own) % _QUOTE_WIDTHS] for n in range(start, start + count)]
+        self.client.bulk_quote(rows)
+        if own[0].partition != own[0].symbol:
+            self.expect(own[0], None, 0, count)
+        else:
+            for n in range(start, start + count):
+                self.expect(own[n % len(own)], None, 0, 1)
+        return count
+
+    def new_id(self) -> str:
+        self._ids += 1
+        return str(self._ids)
+
+    def expect(self, series: Series, order_id: str | None, qty: int, weight: int) -> None:
+        self.audit.expect(series.partition, order_id, qty, weight, self.due_ns)
+        self.due_ns += self.step_ns * weight
+
+    def expect_resting(self, series: Series, order_id: str, qty: int) -> None:
+        """An order that is cancelled in its turn, if it has not filled by then."""
+        self.expect(series, order_id, qty, 1)
+        self._resting.append(Resting(series, order_id))
+
+    def _enter_one(self) -> None:
+        dice = self.dice
+        series, order_id, qty = self.board.draw_series(dice), self.new_id(), 1 + dice.below(20)
+        away = -dice.below(4) if dice.below(100) < self.marketable_percent else 1 + dice.below(10)
+        if dice.below(2):
+            self._buy(series.symbol, qty, series.ladder[MIDDLE - away], id=order_id)
+        else:
+            self._sell(series.symbol, qty, series.ladder[MIDDLE + away], id=order_id)
+        self.expect_resting(series, order_id, qty)
+
+    def _cancel_one(self) -> bool:
+        resting = self._resting
+        place = self.dice.below(len(resting))
+        chosen = resting[place]
+        resting[place] = resting[-1]
+        resting.pop()
+        if chosen.order_id not in self.audit.open_sizes:
+            return False
+        self._cancel(chosen.series.symbol, chosen.order_id)
+        self.expect(chosen.series, chosen.order_id, 0, 1)
+        return True

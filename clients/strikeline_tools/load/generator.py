@@ -1,0 +1,211 @@
+"""One generating process: its share of the clients, and the loop that paces them."""
+
+import gc
+import signal
+import time
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from functools import partial
+from itertools import cycle
+from multiprocessing.connection import Connection
+
+from strikeline import AwayMarket, Client, StrikelineError
+from strikeline_tools.load.audit import Audit, Counts
+from strikeline_tools.load.dice import Dice
+from strikeline_tools.load.flow import Board, Flow
+from strikeline_tools.load.profiles import AwayPlayer, Mixed, Orders, Quotes, Rush
+from strikeline_tools.load.terms import Listed, Seat, Tally, Terms
+
+# What the process that runs the test tells this one.
+START, BELL, STOP, TIDY = "start", "bell", "stop", "tidy"
+READY, QUIET, DONE = "ready", "quiet", "done"
+
+# How long a cluster may answer nothing before what it owes counts as lost.
+PATIENCE_S = 60.0
+_NS = 1_000_000_000
+_TALLY_NS = _NS // 4
+# With no rate, about so many messages are kept in flight, in two batches a client.
+_IN_FLIGHT = 8_000
+_SMALLEST_BATCH, _LARGEST_BATCH = 100, 1_000
+# With a rate, what a client may owe before its messages wait, though they are due.
+_MOST_UNANSWERED = 50_000
+_SHORTEST_TICK_NS = 250_000
+_AUCTIONS_END_S = 3.0
+
+
+def generate(pipe: Connection, address: str, terms: Terms, listed: list[Listed], seats: list[Seat], away: Seat) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    with suppress(EOFError, BrokenPipeError), ExitStack() as resources:
+        try:
+            generator = Generator(pipe, terms, len(seats) / terms.clients)
+            generator.connect(resources, address, Board(listed), seats, away)
+            generator.run()
+        except StrikelineError as error:
+            pipe.send(error)
+
+
+class Generator:
+    def __init__(self, pipe: Connection, terms: Terms, share: float) -> None:
+        self._pipe = pipe
+        self._terms = terms
+        self._share = share
+        self._counts = Counts()
+        self._members: list[Orders] = []
+        self._away: AwayPlayer | None = None
+        self._started_ns = self._ends_ns = self._tally_ns = 0
+        self._cpu_at_start = 0.0
+
+    def connect(self, resources: ExitStack, address: str, board: Board, seats: list[Seat], away: Seat) -> None:
+        terms = self._terms
+        depth = max(terms.depth * sum(map(len, board.classes)) // terms.clients, 1)
+        flows = []
+        for seat in seats:
+            client = Client(address, seat.name, key=seat.key, timeout=PATIENCE_S, cancel_on_disconnect="all")
+            # So that the first order need not wait for the listings.
+            resources.enter_context(client).series_info(board.classes[0][0].symbol)
+            flows.append(Flow(client, Audit(self._counts), board, Dice(f"{terms.seed} {seat.number}"), depth))
+        make: Callable[[Flow], Orders] = {"quotes": Quotes, "open": Rush}.get(terms.profile, Orders)
+        if terms.profile == "mixed":
+            venue = resources.enter_context(AwayMarket(address, away.name, key=away.key, timeout=PATIENCE_S))
+            self._away = AwayPlayer(venue, Audit(self._counts), board, Dice(f"{terms.seed} away {away.number}"))
+            make = partial(Mixed, away=self._away, auctions=flows[0].client.feed(feeds=["auctions"]))
+        self._members = [make(flow) for flow in flows]
+
+    def run(self) -> None:
+        # The flow leaves no cycles behind, and a collection would count as the cluster's latency.
+        gc.collect()
+        gc.disable()
+        self._pipe.send(READY)
+        self._pipe.recv()
+        self._cpu_at_start = time.process_time()
+        self._started_ns = self._tally_ns = time.monotonic_ns()
+        self._ends_ns = self._started_ns + int(self._terms.seconds * _NS)
+        if self._terms.rate is None:
+            self._saturate()
+        else:
+            self._keep_to(self._terms.rate * self._share)
+        is_answering = self._drain()
+        tally = self._tally(time.monotonic_ns())
+        self._pipe.send(QUIET)
+        while self._pipe.recv() != TIDY:
+            continue
+        self._finish(is_answering, tally)
+
+    def _saturate(self) -> None:
+        batch = min(max(_IN_FLIGHT // (2 * self._terms.clients), _SMALLEST_BATCH), _LARGEST_BATCH)
+        waited_for = cycle(self._members)
+        while self._goes_on(time.monotonic_ns()):
+            sent = self._counts.sent
+            for member in self._members:
+                member.flow.read_reports(0.0)
+                if member.flow.audit.unanswered <= batch:
+                    self._send(member, batch, time.monotonic_ns(), 0)
+            if self._counts.sent == sent:
+                next(waited_for).flow.read_reports(0.001)
+
+    def _keep_to(self, rate: float) -> None:
+        """Open loop: message n is due n / rate after the start, whatever has become of those before."""
+        step_ns, total, turns = _NS / rate, int(rate * self._terms.seconds), cycle(self._members)
+        owing: dict[Orders, None] = {}
+        issued = 0
+        while True:
+            now_ns = time.monotonic_ns()
+            goes_on = self._goes_on(now_ns)
+            due = min(int((now_ns - self._started_ns) / step_ns) + 1, total) - issued
+            if due and (member := next(turns)).flow.audit.unanswered < _MOST_UNANSWERED:
+                count = min(due, _LARGEST_BATCH)
+                self._send(member, count, self._started_ns + int(issued * step_ns), int(step_ns))
+                issued += count
+                owing[member] = None
+            if not goes_on:
+                return
+            next_ns = max(
+                self._started_ns + int(issued * step_ns), now_ns + _SHORTEST_TICK_NS * (due <= _LARGEST_BATCH)
+            )
+            self._read_until(min(next_ns, self._ends_ns, self._tally_ns + _TALLY_NS), owing)
+
+    def _read_until(self, until_ns: int, owing: dict[Orders, None]) -> None:
+        """Waits on the member that has waited longest, but reads every one that is owed an answer."""
+        while True:
+            wait_s = max(until_ns - time.monotonic_ns(), 0) / _NS
+            if not owing:
+                time.sleep(wait_s)
+            for member in list(owing):
+                member.flow.read_reports(wait_s)
+                wait_s = 0.0
+                if not member.flow.audit.unanswered:
+                    del owing[member]
+            if time.monotonic_ns() >= until_ns:
+                return
+
+    def _send(self, member: Orders, count: int, due_ns: int, step_ns: int) -> None:
+        member.flow.due_ns, member.flow.step_ns = due_ns, step_ns
+        with member.flow.client.batch(wait=False):
+            member.send(count)
+
+    def _goes_on(self, now_ns: int) -> bool:
+        self._attend(now_ns)
+        return now_ns < self._ends_ns
+
+    def _attend(self, now_ns: int) -> None:
+        if self._away is not None:
+            self._away.read_reports(now_ns)
+        if now_ns - self._tally_ns >= _TALLY_NS:
+            self._pipe.send(self._tally(now_ns))
+            while self._pipe.poll():
+                self._obey(self._pipe.recv(), now_ns)
+
+    def _obey(self, order: str, now_ns: int) -> None:
+        if order == STOP:
+            self._ends_ns = now_ns
+        for member in self._members:
+            if order == BELL and isinstance(member, Rush):
+                member.ring_the_bell()
+
+    def _audits(self) -> list[Audit]:
+        return [member.flow.audit for member in self._members] + ([] if self._away is None else [self._away.audit])
+
+    def _drain(self) -> bool:
+        """False if the cluster has stopped answering."""
+        answered, gives_up_ns = -1, 0
+        while any(audit.unanswered for audit in self._audits()):
+            now_ns = time.monotonic_ns()
+            if self._counts.answered > answered:
+                answered, gives_up_ns = self._counts.answered, now_ns + int(PATIENCE_S * _NS)
+            if now_ns > gives_up_ns:
+                return False
+            self._attend(now_ns)
+            self._read_until(now_ns + 1_000_000, {each: None for each in self._members if each.flow.audit.unanswered})
+        return True
+
+    def _finish(self, is_answering: bool, tally: Tally) -> None:
+        """Cancels what rests, lets auctions and routes end, and holds each audit against the exchange's open orders."""
+        for member in self._members:
+            still_open = self._clear(member.flow) if is_answering else set(member.flow.audit.open_sizes)
+            member.flow.audit.finish(still_open)
+        if self._away is not None:
+            self._away.audit.finish(set())
+        tally.lost, tally.duplicated = self._counts.lost, self._counts.duplicated
+        self._pipe.send(tally)
+        self._pipe.send(DONE)
+
+    def _clear(self, flow: Flow) -> set[str]:
+        flow.client.mass_cancel()
+        flow.read_reports(0.0)
+        gives_up = time.monotonic() + _AUCTIONS_END_S
+        while flow.audit.open_sizes and time.monotonic() < gives_up:
+            if self._away is not None:
+                self._away.answer_open_routes()
+            flow.read_reports(0.02)
+        if not flow.audit.open_sizes:
+            return set()
+        still_open = {order.id for order in flow.client.open_orders()}
+        flow.client.mass_cancel()
+        flow.read_reports(0.0)
+        return still_open
+
+    def _tally(self, now_ns: int) -> Tally:
+        self._tally_ns = now_ns
+        counts, cpu_s = self._counts, time.process_time() - self._cpu_at_start
+        figures = (counts.sent, counts.answered, counts.rejected, counts.lost, counts.duplicated)
+        return Tally(*figures, cpu_s, (now_ns - self._started_ns) / _NS, counts.take_latencies(), dict(counts.reasons))

@@ -1,0 +1,53 @@
+"""Chooses the series that a load test trades, and the prices around each one's market."""
+
+import random
+from functools import cache
+
+from strikeline import Operator, SeriesInfo, StrikelineError
+from strikeline_protocol.prices import format_price, parse_price
+from strikeline_protocol.ticks import TICKS
+from strikeline_tools.chains.generated import generated_chains
+from strikeline_tools.load.terms import LADDER_TICKS, Listed, Terms
+from strikeline_tools.simulation.prices import seeded_markets
+
+_MOST_BOOKS_READ = 2_000
+
+
+def choose_series(operator: Operator, terms: Terms) -> list[Listed]:
+    """Open ones, in classes where anyone may quote if the profile quotes."""
+    chance = random.Random(terms.seed)
+    classes = {info.underlying: info for info in operator.classes() if info.open_quoting or terms.profile == "orders"}
+    usable = [info for info in operator.series() if info.state == "open" and info.underlying in classes]
+    if not usable:
+        needs = "an open series" + ("" if terms.profile == "orders" else " in a class where any member may quote")
+        raise StrikelineError(f"the {terms.profile} profile needs {needs}, and this cluster has none")
+    chosen = [usable[place] for place in sorted(chance.sample(range(len(usable)), min(terms.series, len(usable))))]
+    markets = {
+        s: market for chain in seeded_markets(chosen, generated_chains(), chance) for s, market in chain.markets.items()
+    }
+    listed = []
+    for place, info in enumerate(chosen):
+        middle = (place < _MOST_BOOKS_READ and _middle_of_book(operator, info)) or sum(markets[info.series]) // 2
+        partition = info.series if classes[info.underlying].shard_by == "series" else info.underlying
+        listed.append(
+            Listed(info.series, info.underlying, partition, _ladder(info.ticks, TICKS[info.ticks].floor(middle)))
+        )
+    return listed
+
+
+def _middle_of_book(operator: Operator, info: SeriesInfo) -> int:
+    book = operator.book(info.series)
+    prices = [parse_price(price) for price in (book.bid, book.ask) if price is not None]
+    return sum(prices) // len(prices) if prices else 0
+
+
+@cache
+def _ladder(table: str, middle: int) -> list[str]:
+    """A cheap series' is moved up, so that it stays above zero."""
+    ticks, prices = TICKS[table], [middle]
+    for _ in range(LADDER_TICKS):
+        prices[0] = ticks.floor(prices[0] - 1)
+    prices[0] = max(prices[0], ticks.below)
+    for _ in range(2 * LADDER_TICKS):
+        prices.append(ticks.ceiling(prices[-1] + 1))
+    return [format_price(price) for price in prices]
