@@ -12,7 +12,7 @@ test: .venv/bin/tox
 
 bench: .venv/installed
 	.venv/bin/pip install --quiet liquibook
-	.venv/bin/python -m benchmarks
+	.venv/bin/python -m benchmarks $(ARGS)
 
 clean:
 	rm -rf .venv .tox build

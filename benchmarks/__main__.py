@@ -1,7 +1,20 @@
-"""Runs every benchmark, and fails if one misses its target."""
+"""Runs the benchmarks that are named, or all, each in a process of its own. Fails if one misses its target."""
 
+import subprocess
 import sys
 
-from benchmarks import auctions, engine, opening, restart, start_up, strategies, timers
+ALL = [
+    "engine",
+    "cluster",
+    "size",
+    "scaling",
+    "restart",
+    "auctions",
+    "opening",
+    "start_up",
+    "strategies",
+    "timers",
+    "soak",
+]
 
-sys.exit(max([benchmark.main() for benchmark in (auctions, engine, opening, restart, start_up, strategies, timers)]))
+sys.exit(max(subprocess.call([sys.executable, "-m", f"benchmarks.{name}"]) for name in sys.argv[1:] or ALL))

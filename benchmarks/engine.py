@@ -9,6 +9,7 @@ from typing import Any
 
 from benchmarks import flow
 from benchmarks.peer import Peer
+from benchmarks.targets import report
 from strikeline_protocol import codes, requests
 from strikeline_protocol.build import is_compiled
 from strikeline_protocol.keys import EVERY_SHARD
@@ -27,12 +28,12 @@ PEER = "liquibook"
 class Shard:
     """An engine with the default protections, making every report; and every feed event, if they are read."""
 
-    def __init__(self, feeds_are_read: bool = False) -> None:
+    def __init__(self, series_count: int = SERIES, feeds_are_read: bool = False) -> None:
         self._engine = Engine(lambda _: True)
         if not feeds_are_read:
             self._engine.out.feeds_read = lambda _: 0
         self._sequence = 1
-        series = [flow.symbol(number) for number in range(SERIES)]
+        series = [flow.symbol(number) for number in range(series_count)]
         listing = requests.CLASS.encode_named({"underlying": flow.UNDERLYING, "series": series, "state": "open"})
         self._engine.apply(Stamp(1, 0, 1, codes.OPERATOR_NAME, codes.OPERATOR, 1), 1, EVERY_SHARD, (listing,))
 
@@ -62,9 +63,19 @@ def rate(play: Callable[[Any], object], sections: Iterable[object]) -> float:
     return MESSAGES / seconds
 
 
+def in_sections(steps: list[flow.Step]) -> list[list[flow.Step]]:
+    return [steps[at : at + MESSAGES_PER_SECTION] for at in range(0, len(steps), MESSAGES_PER_SECTION)]
+
+
+def peer_rate() -> float:
+    """For the benchmarks of the cluster to compare with."""
+    sections = [pack(section) for section in in_sections(flow.order_flow(MESSAGES, SERIES))]
+    gc.disable()
+    return statistics.median(rate(Peer(SERIES, listening=True).play, map(unpack, sections)) for _ in range(ROUNDS))
+
+
 def main() -> int:
-    steps = flow.order_flow(MESSAGES, SERIES)
-    sections = [steps[at : at + MESSAGES_PER_SECTION] for at in range(0, MESSAGES, MESSAGES_PER_SECTION)]
+    sections = in_sections(flow.order_flow(MESSAGES, SERIES))
     for_peer = [pack(section) for section in sections]
     for_engine = [pack([flow.as_request(step) for step in section]) for section in sections]
     players: dict[str, Callable[[], float]] = {
@@ -81,7 +92,8 @@ def main() -> int:
     print(f"{'compiled' if is_compiled() else 'interpreted'}; messages a second, median of {ROUNDS} rounds")
     for name, median in medians.items():
         print(f"  {name:<34}{median:>12,.0f}{median / medians[PEER]:>7.2f}x")
-    return 0 if medians["engine"] >= medians[PEER] else 1
+    ratio = medians["engine"] / medians[PEER]
+    return report("Engine alone, orders", f"{ratio:.2f} times the peer", "1.5", ratio >= 1.5)
 
 
 if __name__ == "__main__":

@@ -25,8 +25,11 @@ def symbol(series: int) -> str:
     return f"{UNDERLYING}270115C{(series + 1) * 1_000:08d}"
 
 
-def order_flow(count: int, series_count: int = 100, depth: int = 30, seed: int = 1) -> list[Step]:
-    """About half new orders and half cancels, with `depth` orders resting in a series, and a few marketable."""
+def order_flow(count: int, series_count: int = 100, depth: int = 30, prices: int = 10, seed: int = 1) -> list[Step]:
+    """About half new orders and half cancels, with `depth` orders resting in a series at `prices` on a side.
+
+    A few are marketable.
+    """
     chance = random.Random(seed)
     resting: list[list[int]] = [[] for _ in range(series_count)]
     steps = []
@@ -37,7 +40,7 @@ def order_flow(count: int, series_count: int = 100, depth: int = 30, seed: int =
             steps.append(Step(series, numbers.pop(chance.randrange(len(numbers)))))
             continue
         buys = chance.random() < 0.5
-        away = -chance.randint(0, 3) if chance.random() < _MARKETABLE_SHARE else chance.randint(1, 10)
+        away = -chance.randint(0, 3) if chance.random() < _MARKETABLE_SHARE else chance.randint(1, prices)
         steps.append(Step(series, number, buys, chance.randint(1, 20), _MIDDLE_PENNIES + (-away if buys else away)))
         numbers.append(number)
     return steps

@@ -23,7 +23,7 @@ def _round_trip_s(client: Client) -> float:
     return time.perf_counter() - started
 
 
-def _fill_the_book(exchange: Exchange) -> None:
+def fill_the_book(exchange: Exchange) -> None:
     for start in range(0, ORDERS, _BATCH):
         with exchange.connect(f"M{start // _BATCH}", timeout=60) as member, member.batch():
             for number in range(start, start + _BATCH):
@@ -34,7 +34,7 @@ def main() -> int:
     """All in one class, and so on one shard, which is the worst case."""
     with tempfile.TemporaryDirectory() as folder:
         with Exchange(SERIES, data_dir=folder, shards=2) as exchange:
-            _fill_the_book(exchange)
+            fill_the_book(exchange)
             client, operator = exchange.connect("TIMER", timeout=60), exchange.operator
             for process in client.status()["processes"]:
                 os.kill(process["pid"], signal.SIGKILL)

@@ -73,7 +73,7 @@ class AsyncClient(BaseConnection, Trading[AsyncOrder, AsyncRequest]):
 
     async def events(self, timeout: float = 0) -> AsyncIterator[Report]:
         while await self._waiter.wait(self._has_event, timeout):
-            while (event := self._trader.take_event()) is not None:
+            while (event := self._trader.inbox.take()) is not None:
                 yield event
 
     async def classes(self, *, timeout: float | None = None) -> list[ClassInfo]:

@@ -60,10 +60,10 @@ class BaseConnection:
         yield Until(lambda: not self._trader.unanswered, "the answers; the requests may still take effect")
 
     def _has_event(self) -> bool:
-        return bool(self._trader.inbox.items)
+        return self._trader.inbox.count > 0
 
     def _until_event(self) -> Steps[Report]:
-        while (event := self._trader.take_event()) is None:
+        while (event := self._trader.inbox.take()) is None:
             yield Until(self._has_event, "a report")
         return cast(Report, event)
 
@@ -118,8 +118,9 @@ class Connection(BaseConnection):
 
     def events(self, timeout: float = 0) -> Iterator[Report]:
         """Each report as it comes, until none has for `timeout` seconds."""
+        take = self._trader.inbox.take
         while self._waiter.wait(self._has_event, timeout):
-            while (event := self._trader.take_event()) is not None:
+            while (event := take()) is not None:
                 yield event
 
     def classes(self, *, timeout: float | None = None) -> list[ClassInfo]:

@@ -3,9 +3,9 @@
 import itertools
 import secrets
 from collections.abc import Iterable
-from typing import Generic, NamedTuple, TypedDict, TypeVar, Unpack
+from typing import Generic, NamedTuple, TypedDict, TypeVar, Unpack, cast
 
-from strikeline.core.shortcuts import plain_cancel, plain_order, plain_quotes
+from strikeline.core.shortcuts import plain_cancel, plain_order, plain_orders, plain_quotes
 from strikeline.core.tracking import Cancelling, OrderState, Pending, Replacing, state_of
 from strikeline.errors import InvalidRequest
 from strikeline.handles import BaseOrder, Price
@@ -20,6 +20,9 @@ from strikeline_protocol.symbols import is_series
 
 OrderT = TypeVar("OrderT")
 RequestT = TypeVar("RequestT")
+
+OrderRow = tuple[str, str, Side, int, Price | None]
+CancelRow = tuple[str, str]
 
 _QUOTES_PER_MESSAGE = 1_000
 
@@ -86,6 +89,12 @@ def encode(layout: Layout, *values: object, **named: object) -> Row:
         raise InvalidRequest(rejection.text) from None
 
 
+def _encode_row(row: OrderRow | CancelRow, capacity: Capacity) -> Row:
+    if not isinstance(row, tuple) or len(row) not in (2, 5):
+        raise InvalidRequest(f"bulk_order: {row!r:.70} is neither (series, id, side, qty, price) nor (series, id)")
+    return encode(requests.CANCEL, *row) if len(row) == 2 else encode(requests.ORDER, *row, capacity)
+
+
 class Trading(Generic[OrderT, RequestT]):
     def __init__(self, capacity: Capacity) -> None:
         self._capacity = capacity
@@ -113,6 +122,17 @@ class Trading(Generic[OrderT, RequestT]):
         message = None if options else plain_order(series, order_id, side, qty, price, capacity)
         message = message or encode(requests.ORDER, series, order_id, side, qty, price, capacity, **options)
         return self._submit_order(message, state_of(message))
+
+    def bulk_order(self, rows: Iterable[OrderRow | CancelRow], *, capacity: Capacity | None = None) -> RequestT:
+        """Enter day orders, `(series, id, side, qty, price)`, and cancel others, `(series, id)`, in that order.
+
+        It is the fastest way to send, since no `Order` follows them: read the events.
+        """
+        given, capacity = list(rows), capacity or self._capacity
+        messages = plain_orders(given, capacity)
+        if not all(messages):
+            messages = [message or _encode_row(row, capacity) for message, row in zip(messages, given, strict=True)]
+        return self._submit(cast(list[Row], messages), Pending())
 
     def cancel(self, series: str, id: str) -> RequestT:
         """Cancel any of the member's orders by its id. For one made here, `Order.cancel` is shorter."""

@@ -3,6 +3,7 @@
 It imports only its own part. Why it could not go on is its last line on standard output.
 """
 
+import gc
 import logging
 import mmap
 import resource
@@ -31,6 +32,7 @@ def _confirm(data_dir: Path, after: int, through: int) -> str | None:
 
 
 def _run(name: str, plan: Plan, loop: Loop) -> None:
+    gc.freeze()
     if name == "sequencer":
         from strikeline_sequencer.server import SequencerServer
 

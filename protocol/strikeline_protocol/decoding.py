@@ -11,7 +11,7 @@ from types import NoneType, UnionType
 from typing import Any, ClassVar, Final, Literal, TypeVar, Union, cast, get_args, get_origin, get_type_hints
 
 from strikeline_protocol import codes
-from strikeline_protocol.events import FEED_EVENTS, REPORTS, FeedEvent, Report
+from strikeline_protocol.events import FEED_EVENTS, REPORTS, FeedEvent
 from strikeline_protocol.packing import Row
 from strikeline_protocol.prices import to_decimal
 
@@ -43,20 +43,21 @@ _REPORTS: Final[dict[int, Any]] = {kind.code: kind for kind in REPORTS}
 _FEED_EVENTS: Final[dict[int, Any]] = {kind.code: kind for kind in FEED_EVENTS}
 
 
-def decode_report(member: str, partition: str, time_ns: object, event: Row) -> Report | None:
-    """None for an event of a type that this release does not know."""
+def decode_report(member: str, partition: str, time_ns: object, event: Row) -> Any:
+    """A `Report`, or None for an event of a type that this release does not know."""
+    code: int = event[0]
     kind = _REPORTS.get(event[0])
     if kind is None:
         return None
-    report: Any
-    # The commonest by far, and it has nothing to convert.
-    if event[0] == codes.ACCEPTED:
-        report = kind(member, partition, time_ns, event[1], event[2], event[3], event[4])
-    else:
-        values: list[Any] = [member, partition, time_ns]
-        values.extend(event[1:])
-        report = _decoder(kind).build(values)
-    return cast(Report, report)
+    # The two commonest by far are spelled out.
+    if code == codes.ACCEPTED:
+        return kind(member, partition, time_ns, event[1], event[2], event[3], event[4])
+    if code == codes.CANCELLED:
+        side, qty, reason, left, badge = codes.SIDES[event[5]], event[6], event[7], event[8], event[9]
+        return kind(member, partition, time_ns, event[1], event[2], event[3], event[4], side, qty, reason, left, badge)
+    values: list[Any] = [member, partition, time_ns]
+    values.extend(event[1:])
+    return _decoder(kind).build(values)
 
 
 def decode_feed_event(event: Row) -> FeedEvent | None:

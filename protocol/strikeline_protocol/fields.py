@@ -73,9 +73,9 @@ class Field:
         if value is None:
             return self.default is None
         if kind == NAME:
-            return _is_name(value)
+            return is_name(value)
         if kind == WHOLE or kind == PRICE:  # noqa: SIM109
-            return _is_whole(value)
+            return is_whole(value)
         if kind == CHOICE:
             return isinstance(value, int) and not isinstance(value, bool) and 0 <= value < self.choice_count
         if kind == FLAG:
@@ -88,12 +88,12 @@ class Field:
         if self.kind == BYTES:
             return isinstance(value, bytes)
         if self.kind == PRICE_MAP:
-            return isinstance(value, dict) and all(_is_name(key) and _is_whole(item) for key, item in value.items())
+            return isinstance(value, dict) and all(is_name(key) and is_whole(item) for key, item in value.items())
         if self.kind == SETTING_MAP:
-            return isinstance(value, dict) and all(_is_name(key) for key in value)
+            return isinstance(value, dict) and all(is_name(key) for key in value)
         if not isinstance(value, tuple) or len(value) > MAX_LIST_LENGTH:
             return False
-        return self.kind == ROWS or all(_is_name(item) for item in value)
+        return self.kind == ROWS or all(is_name(item) for item in value)
 
     def encode(self, value: object) -> object:
         """Turn a person's value into the wire's."""
@@ -224,11 +224,11 @@ class Layout:
         return message[position + self._start]
 
 
-def _is_name(value: object) -> bool:
+def is_name(value: object) -> bool:
     return isinstance(value, str) and 0 < len(value) <= MAX_TEXT_LENGTH
 
 
-def _is_whole(value: object) -> bool:
+def is_whole(value: object) -> bool:
     return isinstance(value, int) and not isinstance(value, bool)
 
 

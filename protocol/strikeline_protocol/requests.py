@@ -18,7 +18,10 @@ from strikeline_protocol.fields import (
     WHOLE,
     Field,
     Layout,
+    is_name,
+    is_whole,
 )
+from strikeline_protocol.packing import Row
 
 
 class RequestLayout(Layout):
@@ -228,3 +231,21 @@ SUSPEND: Final = _request(codes.OPERATOR, "suspend", codes.SUSPEND, _MEMBER)
 REINSTATE: Final = _request(codes.OPERATOR, "reinstate", codes.REINSTATE, _MEMBER)
 REVOKE: Final = _request(codes.OPERATOR, "revoke", codes.REVOKE, _MEMBER)
 CHECKPOINT: Final = _request(codes.OPERATOR, "checkpoint", codes.CHECKPOINT)
+
+
+def is_plain_order_or_cancel(message: Row) -> bool:
+    """A quick proof, for most of the traffic, of what `ORDER` or `CANCEL` would find by walking its fields."""
+    if len(message) < 3 or not (is_whole(message[0]) and is_name(message[1]) and is_name(message[2])):
+        return False
+    code: int = message[0]
+    if len(message) != PLAIN_ORDER_LENGTH:
+        return code == codes.CANCEL and len(message) == 3
+    is_typed = is_whole(message[4]) and is_whole(message[5])
+    return code == codes.ORDER and is_typed and _SIDE.admits(message[3]) and _CAPACITY.admits(message[6])
+
+
+def is_plain_quote_row(row: Row) -> bool:
+    """Likewise for a two-sided `QUOTE_ROW`."""
+    if len(row) != 5 or not is_name(row[0]):
+        return False
+    return is_whole(row[1]) and is_whole(row[2]) and is_whole(row[3]) and is_whole(row[4])

@@ -42,7 +42,7 @@ class Member:
 
     def turn(self):
         self.station.turn()
-        while (report := self.trader.take_report()) is not None:
+        while (report := self.trader.inbox.take_row()) is not None:
             self.reports[report[1]].append(report[2:])
 
 

@@ -6,7 +6,7 @@ from strikeline.core.reader import Reader
 from strikeline.core.session import Identity
 from strikeline.core.trader import Trader
 from strikeline_protocol import codes, frames
-from strikeline_protocol.decoding import decode_feed_event, decode_report
+from strikeline_protocol.decoding import decode_feed_event
 from strikeline_protocol.events import Accepted, Depth, PriceLevel
 from strikeline_protocol.keys import Keys
 from strikeline_protocol.packing import pack
@@ -21,7 +21,7 @@ def test_a_client_takes_trailing_fields_at_every_level_and_skips_unknown_types()
     trader.session.receive(
         pack((frames.REPORTS, 1, 5, [("A", pack([("P", 9, 0, 0, 0, events, "extra")]), 1)], 1, "extra"))
     )
-    assert [decode_report(*item) for item in trader.inbox.items] == [None, Accepted("A", "P", 9, 5, 1, "S", "id")]
+    assert [trader.inbox.take(), trader.inbox.take()] == [Accepted("A", "P", 9, 5, 1, "S", "id"), None]
 
 
 def test_a_feed_reader_takes_trailing_fields_and_counts_past_unknown_types():

@@ -200,3 +200,17 @@ def test_a_drop_copy_is_in_order_across_members(exchange):
         buyer.drain()
         ids = [(event.sequence, event.index) for event in (operator.next_event() for _ in range(8))]
     assert ids == sorted(ids)
+
+
+def test_a_bulk_order_enters_and_cancels_in_order_and_names_a_bad_row(exchange):
+    client = exchange.connect("A")
+    client.bulk_order([(CALL, "a", "buy", 2, "1.00"), (CALL, "é", "buy", 3, 1.0), (CALL, "a")])
+    assert [(event.type, event.id) for event in client.events()] == [
+        ("accepted", "a"),
+        ("accepted", "é"),
+        ("cancelled", "a"),
+    ]
+    assert client.book(CALL).bid_qty == 3
+    for row in [(CALL,), [CALL, "a"], (CALL, "b", "up", 1, "1.00"), (CALL, "b", "buy", True, "1.00")]:
+        with pytest.raises(InvalidRequest):
+            client.bulk_order([row])

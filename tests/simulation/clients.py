@@ -55,7 +55,7 @@ class ClientNode:
             self.world.network.send(self.name, SEQUENCER, session.outgoing.popleft())
 
     def read(self, most=None):
-        while most != 0 and (report := self.trader.take_report()) is not None:
+        while most != 0 and (report := self.trader.inbox.take_row()) is not None:
             self.reports[report[1]].append(report[2:])
             most = most and most - 1
 

@@ -6,35 +6,51 @@ from typing import Final
 
 from strikeline.core.tracking import Pending
 from strikeline_protocol.keys import EVERY_SHARD
-from strikeline_protocol.packing import Row, pack
+from strikeline_protocol.packing import Row
 
 REQUESTS_PER_FRAME: Final = 1_000
 
 
-class Outgoing:
-    def __init__(self, key: str, message: Row, pending: Pending) -> None:
+class Section:
+    def __init__(self, key: str) -> None:
         self.key = key
-        self.message = message
-        self.pending = pending
+        self.messages: list[Row] = []
+        self.pendings: list[Pending | None] = []
 
 
-def group(requests: list[Outgoing]) -> tuple[list[Row], list[Pending | None]]:
-    """The sections, and the requests in the order in which they will be numbered.
+class Framer:
+    """Requests under different keys cannot affect each other, so they may be reordered.
 
-    Requests under different keys cannot affect each other, so they may be reordered. One for every shard can affect
-    any, so nothing moves past it.
+    One for every shard can affect any, so nothing moves past it.
     """
-    runs: list[list[Outgoing]] = []
-    open_runs: dict[str, list[Outgoing]] = {}
-    for request in requests:
-        if request.key == EVERY_SHARD:
-            open_runs.clear()
-            runs.append([request])
-            continue
-        run = open_runs.get(request.key)
-        if run is None:
-            run = open_runs[request.key] = []
-            runs.append(run)
-        run.append(request)
-    sections: list[Row] = [(run[0].key, len(run), pack([request.message for request in run])) for run in runs]
-    return sections, [request.pending for run in runs for request in run]
+
+    def __init__(self) -> None:
+        self.frames: list[list[Section]] = []
+        self._open: dict[str, Section] = {}
+        self._room = 0
+
+    def add(self, key: str, message: Row, pending: Pending) -> None:
+        if not self._room:
+            self.frames.append([])
+            self._open.clear()
+            self._room = REQUESTS_PER_FRAME
+        self._room -= 1
+        section = self._open.get(key)
+        if section is None:
+            section = self._open[key] = Section(key)
+            self.frames[-1].append(section)
+            if key == EVERY_SHARD:
+                self._open.clear()
+        section.messages.append(message)
+        section.pendings.append(pending)
+
+
+def halves(sections: list[Section]) -> list[list[Section]]:
+    """Of a frame that has more than one request."""
+    if len(sections) > 1:
+        return [sections[: len(sections) // 2], sections[len(sections) // 2 :]]
+    whole, first, second = sections[0], Section(sections[0].key), Section(sections[0].key)
+    middle = len(whole.messages) // 2
+    first.messages, second.messages = whole.messages[:middle], whole.messages[middle:]
+    first.pendings, second.pendings = whole.pendings[:middle], whole.pendings[middle:]
+    return [[first], [second]]

@@ -16,10 +16,13 @@ from strikeline_protocol.rejection import Rejection
 _SIDES: Final[dict[str, int]] = {name: code for code, name in enumerate(codes.SIDES)}
 _CAPACITIES: Final[dict[str, int]] = {name: code for code, name in enumerate(get_args(codes.Capacity))}
 _LARGEST_SIZE: Final = 1_000_000_000
+_is_ascii: Final[Any] = str.isascii
 
 
 def plain_order(series: Any, order_id: Any, side: Any, qty: Any, price: Any, capacity: Any) -> Row | None:
-    if not (_is_name(series) and _is_name(order_id) and _is_size(qty) and type(side) is str and type(capacity) is str):
+    if not (_is_name(series) and _is_name(order_id) and _is_size(qty)):
+        return None
+    if not isinstance(side, str) or not isinstance(capacity, str):
         return None
     side_code, capacity_code, units = _SIDES.get(side), _CAPACITIES.get(capacity), _units(price)
     if side_code is None or capacity_code is None or units is None:
@@ -29,6 +32,19 @@ def plain_order(series: Any, order_id: Any, side: Any, qty: Any, price: Any, cap
 
 def plain_cancel(series: Any, order_id: Any) -> Row | None:
     return (codes.CANCEL, series, order_id) if _is_name(series) and _is_name(order_id) else None
+
+
+def plain_orders(rows: list[Any], capacity: str) -> list[Row | None]:
+    """New orders of five fields, and cancels of two."""
+    messages: list[Row | None] = []
+    for row in rows:
+        if not isinstance(row, tuple):
+            messages.append(None)
+        elif len(row) == 5:
+            messages.append(plain_order(row[0], row[1], row[2], row[3], row[4], capacity))
+        else:
+            messages.append(plain_cancel(row[0], row[1]) if len(row) == 2 else None)
+    return messages
 
 
 def plain_quotes(quotes: list[Any]) -> Row | None:
@@ -44,12 +60,12 @@ def plain_quotes(quotes: list[Any]) -> Row | None:
     return (codes.BULK_QUOTE, rows)
 
 
-def _is_name(value: Any) -> bool:
-    return type(value) is str and 0 < len(value) <= MAX_TEXT_LENGTH and value.isascii()
+def _is_name(value: object) -> bool:
+    return isinstance(value, str) and 0 < len(value) <= MAX_TEXT_LENGTH and _is_ascii(value) is True
 
 
-def _is_size(value: Any) -> bool:
-    return type(value) is int and 0 <= value <= _LARGEST_SIZE
+def _is_size(value: object) -> bool:
+    return isinstance(value, int) and not isinstance(value, bool) and 0 <= value <= _LARGEST_SIZE
 
 
 def _units(price: object) -> int | None:

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Any, Final
+from typing import Final
 
-from strikeline.core.framing import REQUESTS_PER_FRAME, Outgoing, group
-from strikeline.core.inbox import Inbox
+from strikeline.core.framing import Framer, Section, halves
 from strikeline.core.queries import Query
+from strikeline.core.report_inbox import ReportInbox
 from strikeline.core.session import Identity, Session
 from strikeline.core.tracking import Cancelling, OrderState, Pending, apply_report
 from strikeline_protocol import codes, frames, queries
 from strikeline_protocol.cursors import Cursor
-from strikeline_protocol.decoding import decode_report
 from strikeline_protocol.keys import ANY_SHARD, Keys
 from strikeline_protocol.limits import MAX_FRAME_BYTES
 from strikeline_protocol.packing import Row, pack
@@ -26,21 +25,19 @@ class SentFrame:
 
 
 class Trader:
-    """Reports wait in `inbox` as (member, partition, time_ns, event)."""
+    """Reports wait in `inbox`."""
 
     def __init__(self, identity: Identity, cursor: Cursor | None = None) -> None:
         self.session = Session(identity, self._take_blocks)
         self.session.cursor = cursor
-        self.inbox = Inbox()
+        self.inbox = ReportInbox(Cursor(0) if cursor is None else cursor.copy())
         self._drop_copy = identity.drop_copy
-        # What the user has taken: as of the last time that it was asked for, and each partition's last since.
-        self._taken = Cursor(0) if cursor is None else cursor.copy()
-        self._last_taken: dict[str, Row] = {}
         # For the operator of a cluster on a simulated clock: the time that its frames move the clock to.
         self.script_time_ns = 0
         self.keys = Keys()
         self.unanswered = 0
-        self._queued: list[Outgoing] = []
+        self._queued: list[Row] = []
+        self._queued_for: list[Pending] = []
         self._sent: dict[int, SentFrame] = {}
         self._live: dict[str, dict[str, OrderState]] = {}
         self._keys_query: Query | None = None
@@ -49,7 +46,8 @@ class Trader:
     def submit(self, message: Row, pending: Pending) -> None:
         pending.unanswered += 1
         self.unanswered += 1
-        self._queued.append(Outgoing(ANY_SHARD, message, pending))
+        self._queued.append(message)
+        self._queued_for.append(pending)
 
     def offer(self, messages: list[Row], pending: Pending) -> bool:
         """Submit them, unless too many requests are unanswered."""
@@ -65,10 +63,10 @@ class Trader:
         return bool(self._queued)
 
     def abandon_queued(self) -> None:
-        for request in self._queued:
-            request.pending.reject(None, "abandoned", "its batch ended in an exception, so it was not sent")
-            self._count_answer(request.pending)
-        self._queued = []
+        for pending in self._queued_for:
+            pending.reject(None, "abandoned", "its batch ended in an exception, so it was not sent")
+            self._count_answer(pending)
+        self._queued, self._queued_for = [], []
 
     def flush(self) -> None:
         """Frame what is queued. A request that names an unknown class waits, with all behind it, for the listings."""
@@ -83,95 +81,72 @@ class Trader:
                 self.keys.learn(row[0], row[1], row[2])
             self._keys_query = None
             settled = self._queued_when_asked
-        ready: list[Outgoing] = []
+        framer = Framer()
         taken = 0
-        for request in self._queued:
-            if not self._address(request, taken < settled, ready):
+        while taken < len(self._queued):
+            if not self._address(self._queued[taken], self._queued_for[taken], taken < settled, framer):
                 self._keys_query = self.session.queries.ask(queries.KEYS, ANY_SHARD, "")
                 self._queued_when_asked = len(self._queued) - taken
                 break
             taken += 1
-        self._queued = self._queued[taken:]
-        for start in range(0, len(ready), REQUESTS_PER_FRAME):
-            self._send(ready[start : start + REQUESTS_PER_FRAME])
-
-    def take_report(self) -> Row | None:
-        report: Row | None = self.inbox.take()
-        if report is not None:
-            self._last_taken[report[1]] = report[3]
-        return report
-
-    def take_event(self) -> Any:
-        """The next `Report` of a type that this release knows, or None."""
-        while (report := self.take_report()) is not None:
-            event = decode_report(report[0], report[1], report[2], report[3])
-            if event is not None:
-                return event
-        return None
+        self._queued, self._queued_for = self._queued[taken:], self._queued_for[taken:]
+        for sections in framer.frames:
+            self._send(sections)
 
     def cursor_after_taken(self) -> Cursor:
         """A login with it gets every report that the user has not taken, and no other."""
-        for partition, event in self._last_taken.items():
-            self._taken.note(partition, event[1], event[2])
-        self._last_taken.clear()
-        received = self.session.cursor
-        if received is not None and not self.inbox.has_gap:
-            self._taken.era = received.era
-            unread: list[int] = [report[3][1] - 1 for report in self.inbox.items]
-            self._taken.advance(min([received.watermark, *unread]))
-        return self._taken
+        return self.inbox.cursor(self.session.cursor)
 
     def open_orders(self) -> list[OrderState]:
         return [order for orders in self._live.values() for order in orders.values()]
 
-    def _address(self, request: Outgoing, even_if_unlisted: bool, ready: list[Outgoing]) -> bool:
-        message = request.message
-        key = None if message[0] == codes.BULK_QUOTE else self.keys.of_request(message)
+    def _address(self, message: Row, pending: Pending, even_if_unlisted: bool, framer: Framer) -> bool:
+        code: int = message[0]
+        key = None if code == codes.BULK_QUOTE else self.keys.of_request(message)
         if key is not None:
-            request.key = key
-            ready.append(request)
+            framer.add(key, message, pending)
             return True
         parts = self.keys.split(message)
         if not even_if_unlisted and any(part[0] == ANY_SHARD for part in parts):
             return False
-        request.pending.unanswered += len(parts) - 1
+        pending.unanswered += len(parts) - 1
         self.unanswered += len(parts) - 1
-        ready.extend([Outgoing(key, part, request.pending) for key, part in parts])
+        for key, part in parts:
+            framer.add(key, part, pending)
         return True
 
-    def _send(self, requests: list[Outgoing]) -> None:
-        sections, numbered = group(requests)
+    def _send(self, sections: list[Section]) -> None:
         number = self.session.last_frame + 1
+        packed = [(section.key, len(section.messages), pack(section.messages)) for section in sections]
         if self.script_time_ns:
-            frame = pack((frames.SCRIPTED, number, sections, self.session.member, codes.OPERATOR, self.script_time_ns))
+            frame = pack((frames.SCRIPTED, number, packed, self.session.member, codes.OPERATOR, self.script_time_ns))
         else:
-            frame = pack((frames.REQUESTS, number, sections))
+            frame = pack((frames.REQUESTS, number, packed))
+        numbered: list[Pending | None] = []
+        for section in sections:
+            numbered.extend(section.pendings)
         if len(frame) <= MAX_FRAME_BYTES:
             self._sent[number] = SentFrame(numbered)
             self.session.send_frame(frame)
-        elif len(requests) > 1:
-            self._send(requests[: len(requests) // 2])
-            self._send(requests[len(requests) // 2 :])
-        else:
+        elif len(numbered) > 1:
+            for half in halves(sections):
+                self._send(half)
+        elif (pending := numbered[0]) is not None:
             text = f"a request of {len(frame):,} bytes is above the limit of {MAX_FRAME_BYTES:,}; send it in parts"
-            requests[0].pending.reject(None, "too_large", text)
-            self._count_answer(requests[0].pending)
+            pending.reject(None, "too_large", text)
+            self._count_answer(pending)
 
     def _take_blocks(self, blocks: list[tuple[str, Row]]) -> None:
-        reports: list[Row] = []
-        for member, block in blocks:
-            partition: str = block[0]
-            time_ns: object = block[1]
-            events: Row = block[5]
-            if member == self.session.member:
-                self._track(block)
-            for event in events:
-                reports.append((member, partition, time_ns, event))
         if self._drop_copy:
             # It comes grouped by recipient.
-            reports.sort(key=lambda report: report[3][1:3])
-        for report in reports:
-            self.inbox.put(report)
+            singles = [(member, (*block[:5], (event,))) for member, block in blocks for event in block[5]]
+            for member, block in sorted(singles, key=lambda single: single[1][5][0][1:3]):
+                self.inbox.put_block(member, block)
+        for member, block in blocks:
+            if member == self.session.member:
+                self._track(block)
+            if not self._drop_copy:
+                self.inbox.put_block(member, block)
 
     def _track(self, block: Row) -> None:
         live = self._live.get(block[0])
@@ -192,9 +167,11 @@ class Trader:
                     self._count_answer(pending)
                     if isinstance(pending, OrderState) and event[0] == codes.ACCEPTED:
                         pending.go_live(live)
-                if answered is not None and event[0] == codes.REJECTED:
+                code: int = event[0]
+                if answered is not None and code == codes.REJECTED:
                     self._note_rejection(answered, event)
-            apply_report(live, event)
+            if live:
+                apply_report(live, event)
         if frame is not None and not frame.unanswered:
             del self._sent[block[3]]
             self.session.forget_frame(block[3])

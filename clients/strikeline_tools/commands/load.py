@@ -95,7 +95,7 @@ def _cluster(data_dir: Path | None, connect: str | None, key: Path | None, shard
             raise typer.BadParameter("--shards is for the cluster that load starts itself")
         yield find_cluster(data_dir, connect, key)
         return
-    with temporary_cluster(shards or min(max(_CORES // 2, 2), 8)) as supervisor:
+    with temporary_cluster(shards or min(max(_CORES // 2, 1), 8)) as supervisor:
         with log_in(supervisor) as operator:
             list_classes(operator, [listing_of(chain) for chain in generated_chains()])
             let_members_in(supervisor, operator)

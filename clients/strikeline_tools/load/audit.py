@@ -6,7 +6,6 @@ followed from report to report, so a missing fill shows in the next one, or in t
 
 from __future__ import annotations
 
-from collections import deque
 from typing import Any, Final
 
 from strikeline import Accepted, AwayFill, Cancelled, ComplexFill, Fill, Rejected
@@ -57,24 +56,33 @@ class Counts:
         self._run_length = 0
 
 
-class Sent:
-    """`weight` is how many messages it counts as, and `qty` the size of the order that it enters, if it does."""
-
-    def __init__(self, order_id: str | None, qty: int, weight: int, due_ns: int) -> None:
-        self.order_id = order_id
-        self.qty = qty
-        self.weight = weight
-        self.due_ns = due_ns
-
-
 class Lane:
-    """One partition."""
+    """One partition's unanswered requests: an order's id, or how many messages one without an id counts as."""
 
     def __init__(self) -> None:
-        self.unanswered: deque[Sent] = deque()
+        self.requests: list[str | int] = []
+        self.due_ns: list[int] = []
+        # Those before this have been answered.
+        self.first = 0
         self.sequence = 0
         self.index = 0
         self.last_answered = 0
+
+    def place_of(self, order_id: str | None) -> int:
+        """-1 if no such request is waiting."""
+        for place in range(self.first, len(self.requests)):
+            request = self.requests[place]
+            if request == order_id if isinstance(request, str) else order_id is None:
+                return place
+        return -1
+
+    def pass_one(self) -> int:
+        """Returns its weight."""
+        request = self.requests[self.first]
+        self.first += 1
+        if 2 * self.first >= len(self.requests):
+            self.requests, self.due_ns, self.first = self.requests[self.first :], self.due_ns[self.first :], 0
+        return 1 if isinstance(request, str) else request
 
 
 class Audit:
@@ -86,7 +94,10 @@ class Audit:
         self._lanes: dict[str, Lane] = {}
 
     def expect(self, partition: str, order_id: str | None, qty: int, weight: int, due_ns: int) -> None:
-        self._lane(partition).unanswered.append(Sent(order_id, qty, weight, due_ns))
+        """`qty` is the size of the order that it enters, if it does."""
+        lane = self._lane(partition)
+        lane.requests.append(weight if order_id is None else order_id)
+        lane.due_ns.append(due_ns)
         self.counts.sent += weight
         self.unanswered += weight
         if qty and order_id is not None:
@@ -95,31 +106,27 @@ class Audit:
     def hear(self, event: Any, now_ns: int) -> None:
         lane = self._lane(event.partition)
         sequence: int = event.sequence
-        index: int = event.index
-        if sequence < lane.sequence or (sequence == lane.sequence and index <= lane.index):
+        if sequence < lane.sequence or (sequence == lane.sequence and event.index <= lane.index):
             self.counts.duplicated += 1
             return
-        lane.sequence, lane.index = sequence, index
+        lane.sequence, lane.index = sequence, event.index
         kind = type(event)
         if kind is _ACCEPTED:
             self._answer(lane, event.id, now_ns)
         elif kind is _CANCELLED:
             order_id: str | None = event.id
-            if event.reason == "requested" and order_id is not None:
+            reason: str = event.reason
+            if reason == "requested" and order_id is not None:
                 self._answer(lane, order_id, now_ns)
             self._reduce(order_id, event.qty, event.remaining)
         elif kind is _REJECTED:
-            self._reject(lane, event, now_ns)
+            self._reject(lane, event.id, event.reason, now_ns)
         elif kind in _FILLS:
             self._reduce(event.id, event.qty, event.remaining)
 
     def finish(self, still_open: set[str]) -> None:
         """What is unanswered is lost, and so is the last report of an order that the exchange no longer has."""
-        for lane in self._lanes.values():
-            while lane.unanswered:
-                self._lose(lane.unanswered.popleft())
-        self.counts.lost += len(self.open_sizes.keys() - still_open)
-        self.open_sizes.clear()
+        self.counts.lost += self.unanswered + len(self.open_sizes.keys() - still_open)
 
     def _lane(self, partition: str) -> Lane:
         lane = self._lanes.get(partition)
@@ -127,42 +134,34 @@ class Audit:
             lane = self._lanes[partition] = Lane()
         return lane
 
-    def _answer(self, lane: Lane, order_id: str | None, now_ns: int) -> Sent | None:
-        """None if nothing asked for it, as with the rows of a bulk quote or the orders of a mass cancel."""
-        if lane.last_answered == lane.sequence or not lane.unanswered:
-            return None
-        sent = lane.unanswered.popleft()
-        if sent.order_id != order_id:
-            lane.unanswered.appendleft(sent)
-            if not any(each.order_id == order_id for each in lane.unanswered):
-                return None
-            while (sent := lane.unanswered.popleft()).order_id != order_id:
-                self._lose(sent)
+    def _answer(self, lane: Lane, order_id: str | None, now_ns: int) -> int:
+        """Returns the request's weight; 0 if nothing asked for it, as with a bulk quote's rows or a mass cancel."""
+        place = -1 if lane.last_answered == lane.sequence else lane.place_of(order_id)
+        if place < 0:
+            return 0
+        for _ in range(place - lane.first):
+            skipped = lane.pass_one()
+            self.unanswered -= skipped
+            self.counts.lost += skipped
+        due_ns = lane.due_ns[lane.first]
+        weight = lane.pass_one()
         lane.last_answered = lane.sequence
-        self.unanswered -= sent.weight
-        self.counts.answered += sent.weight
-        self.counts.note_latency(now_ns - sent.due_ns, sent.weight)
-        return sent
+        self.unanswered -= weight
+        self.counts.answered += weight
+        self.counts.note_latency(now_ns - due_ns, weight)
+        return weight
 
-    def _reject(self, lane: Lane, event: Any, now_ns: int) -> None:
-        sent = self._answer(lane, event.id, now_ns)
-        weight = 1 if sent is None else sent.weight
+    def _reject(self, lane: Lane, order_id: str | None, reason: str, now_ns: int) -> None:
+        weight = self._answer(lane, order_id, now_ns) or 1
         self.counts.rejected += weight
-        self.counts.reasons[event.reason] = self.counts.reasons.get(event.reason, 0) + weight
-        if sent is not None and sent.qty and sent.order_id is not None:
-            self.open_sizes.pop(sent.order_id, None)
+        self.counts.reasons[reason] = self.counts.reasons.get(reason, 0) + weight
+        if order_id is not None and reason != "unknown_order":
+            self.open_sizes.pop(order_id, None)
 
     def _reduce(self, order_id: str | None, qty: int, remaining: int) -> None:
-        size = None if order_id is None else self.open_sizes.get(order_id)
-        if size is None or order_id is None:
-            return
-        if size - qty != remaining:
-            self.counts.lost += 1
-        if remaining:
-            self.open_sizes[order_id] = remaining
-        else:
-            del self.open_sizes[order_id]
-
-    def _lose(self, sent: Sent) -> None:
-        self.unanswered -= sent.weight
-        self.counts.lost += sent.weight
+        if order_id is not None:
+            size: int = self.open_sizes.pop(order_id, 0)
+            if size and remaining:
+                self.open_sizes[order_id] = remaining
+            if size and size - qty != remaining:
+                self.counts.lost += 1

@@ -10,6 +10,7 @@ import time
 from typing import Any, Final
 
 from strikeline import Quote
+from strikeline_protocol.packing import Row
 from strikeline_tools.load.audit import Audit
 from strikeline_tools.load.dice import Dice
 from strikeline_tools.load.terms import LADDER_TICKS, Listed
@@ -54,12 +55,6 @@ class Board:
         return own[dice.below(len(own))]
 
 
-class Resting:
-    def __init__(self, series: Series, order_id: str) -> None:
-        self.series = series
-        self.order_id = order_id
-
-
 class Flow:
     """`depth` is how many orders it keeps resting. Each message is due `step_ns` after the one before."""
 
@@ -72,12 +67,11 @@ class Flow:
         self.step_ns = 0
         self.marketable_percent = 4
         self._depth = depth
-        self._resting: list[Resting] = []
+        self._resting: list[str] = []
+        self._resting_in: list[Series] = []
         self._ids = 0
         self._quoted = [0] * len(board.classes)
-        self._buy: Any = client.buy
-        self._sell: Any = client.sell
-        self._cancel: Any = client.cancel
+        self._rows: list[Row] = []
 
     def read_reports(self, timeout_s: float) -> int:
         """Waits for the first only. Returns how many there were."""
@@ -97,6 +91,9 @@ class Flow:
         for _ in range(count):
             if not (self.dice.below(2 * self._depth) < len(self._resting) and self._cancel_one()):
                 self._enter_one()
+        if self._rows:
+            self.client.bulk_order(self._rows)
+            self._rows = []
 
     def send_quotes(self, count: int) -> None:
         """For one class after another, going round its series as a market maker's repricing does."""
@@ -127,26 +124,28 @@ class Flow:
     def expect_resting(self, series: Series, order_id: str, qty: int) -> None:
         """An order that is cancelled in its turn, if it has not filled by then."""
         self.expect(series, order_id, qty, 1)
-        self._resting.append(Resting(series, order_id))
+        self._resting.append(order_id)
+        self._resting_in.append(series)
 
     def _enter_one(self) -> None:
         dice = self.dice
         series, order_id, qty = self.board.draw_series(dice), self.new_id(), 1 + dice.below(20)
         away = -dice.below(4) if dice.below(100) < self.marketable_percent else 1 + dice.below(10)
         if dice.below(2):
-            self._buy(series.symbol, qty, series.ladder[MIDDLE - away], id=order_id)
+            self._rows.append((series.symbol, order_id, "buy", qty, series.ladder[MIDDLE - away]))
         else:
-            self._sell(series.symbol, qty, series.ladder[MIDDLE + away], id=order_id)
+            self._rows.append((series.symbol, order_id, "sell", qty, series.ladder[MIDDLE + away]))
         self.expect_resting(series, order_id, qty)
 
     def _cancel_one(self) -> bool:
-        resting = self._resting
-        place = self.dice.below(len(resting))
-        chosen = resting[place]
-        resting[place] = resting[-1]
-        resting.pop()
-        if chosen.order_id not in self.audit.open_sizes:
+        ids, homes = self._resting, self._resting_in
+        place = self.dice.below(len(ids))
+        order_id, series = ids[place], homes[place]
+        ids[place], homes[place] = ids[-1], homes[-1]
+        ids.pop()
+        homes.pop()
+        if order_id not in self.audit.open_sizes:
             return False
-        self._cancel(chosen.series.symbol, chosen.order_id)
-        self.expect(chosen.series, chosen.order_id, 0, 1)
+        self._rows.append((series.symbol, order_id))
+        self.expect(series, order_id, 0, 1)
         return True

@@ -80,7 +80,8 @@ class Engine:
             return
         keys = self.market.directory.keys
         try:
-            if partition is None or (request[0] == codes.BULK_QUOTE and wrong_key(keys, key, request)):
+            code: int = request[0]
+            if partition is None or (code == codes.BULK_QUOTE and wrong_key(keys, key, request)):
                 raise nothing_listed(request)
             dispatch(partition, stamp, request)
             settle(partition)

@@ -7,22 +7,21 @@ from strikeline_protocol.keys import WITH_ROWS, Keys
 from strikeline_protocol.limits import MAX_TEXT_LENGTH
 from strikeline_protocol.packing import Row
 from strikeline_protocol.rejection import Rejection, quoted
-from strikeline_protocol.requests import BY_CODE, ORDER, PLAIN_ORDER_LENGTH, RequestLayout
+from strikeline_protocol.requests import BY_CODE, RequestLayout, is_plain_order_or_cancel
 from strikeline_shard.engine.book.checks import no_such_order
 from strikeline_shard.engine.outbox import Outbox
 
 
 def checked(message: object, role: int) -> Row:
+    if role == codes.MEMBER and isinstance(message, tuple) and is_plain_order_or_cancel(message):
+        return message
     layout = _layout_of(message)
     if layout is None or not isinstance(message, tuple):
         raise _unreadable(message)
     if layout.role != role:
         needed = codes.ROLES[layout.role]
         raise Rejection("not_permitted", f"{layout.name} needs the role {needed}, not {codes.ROLES[role]}")
-    layout.verify(message)
-    if layout is ORDER and len(message) == PLAIN_ORDER_LENGTH:
-        return message
-    return layout.complete(message)
+    return layout.check(message)
 
 
 def wrong_key(keys: Keys, key: str, message: Row) -> Rejection | None:

@@ -62,9 +62,16 @@ def _any_is_stirred(partition: Partition) -> bool:
 def _settle_book(book: Book) -> None:
     if book.state == codes.PRE_OPEN or book.state == codes.OPENING:
         review(book)
-    if book.state == codes.OPEN:
+    if book.state == codes.OPEN and not _is_plain(book):
         _follow_through(book)
     book.stirred = False
+
+
+def _is_plain(book: Book) -> bool:
+    """Nothing in it can be set off."""
+    if book.auction is not None or book.stops is not None or (book.away is not None and book.away.moved):
+        return False
+    return not book.bids.all_or_none_count and not book.asks.all_or_none_count
 
 
 def _follow_through(book: Book) -> None:

@@ -79,9 +79,11 @@ class Book:
 
     def is_marketable(self, side: int, limit: int) -> bool:
         """Whether a limit reaches any opposite price, here (displayed or not) or away."""
-        level = self.opposite(side).best_ranked()
-        if level is not None and not better(side, level.price, limit):
-            return True
+        opposite = self.opposite(side)
+        if not better(side, opposite.edge, limit):
+            level = opposite.best_ranked()
+            if level is not None and not better(side, level.price, limit):
+                return True
         away = 0 if self.away is None else self.away.opposite(side).best
         return away != 0 and not better(side, away, limit)
 

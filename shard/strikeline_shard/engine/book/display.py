@@ -5,13 +5,14 @@ from __future__ import annotations
 from strikeline_protocol import codes
 from strikeline_protocol.packing import Row
 from strikeline_shard.engine.book.book import Book
+from strikeline_shard.engine.book.ladder import Ladder
 
 
 def publish(book: Book) -> None:
     """Also drops the levels that have emptied."""
     is_open = book.state == codes.OPEN
     changes: list[Row] | None = [] if book.out.is_read(codes.DEPTH_FEED) else None
-    has_changed = False
+    has_changed = bid_may_move = ask_may_move = False
     while book.last_changed is not None:
         level = book.last_changed
         book.last_changed = level.changed_before
@@ -21,6 +22,10 @@ def publish(book: Book) -> None:
         if shown != level.published:
             level.published = shown
             has_changed = True
+            if level.side == codes.BUY:
+                bid_may_move = bid_may_move or level.price >= book.bid
+            else:
+                ask_may_move = ask_may_move or level.price <= book.ask or not book.ask
             if changes is not None:
                 changes.append((level.side, level.price, shown))
         if not level.order_count and not level.shown:
@@ -31,7 +36,9 @@ def publish(book: Book) -> None:
             book.out.skip()
         else:
             book.out.depth(book.series, book.depth_number, changes)
-    _publish_bbo(book, is_open)
+    bid, bid_qty = _best(book.bids, is_open) if bid_may_move else (book.bid, book.bid_qty)
+    ask, ask_qty = _best(book.asks, is_open) if ask_may_move else (book.ask, book.ask_qty)
+    _publish_bbo(book, bid, bid_qty, ask, ask_qty)
 
 
 def change_state(book: Book, state: int) -> None:
@@ -71,15 +78,12 @@ def snapshot(book: Book) -> Row:
     return (book.series, numbers, book.state, *bbo, levels, book.last_price or None, book.volume)
 
 
-def _publish_bbo(book: Book, is_open: bool) -> None:
-    bid = bid_qty = ask = ask_qty = 0
-    if is_open:
-        best = book.bids.best_shown()
-        if best is not None:
-            bid, bid_qty = best.price, best.shown
-        best = book.asks.best_shown()
-        if best is not None:
-            ask, ask_qty = best.price, best.shown
+def _best(ladder: Ladder, is_open: bool) -> tuple[int, int]:
+    level = ladder.best_shown() if is_open else None
+    return (0, 0) if level is None else (level.price, level.shown)
+
+
+def _publish_bbo(book: Book, bid: int, bid_qty: int, ask: int, ask_qty: int) -> None:
     # Phlx 1099(a)(3): while an order pauses, the opposite side is not firm.
     bid_firm = not bid or not book.asks.paused_count
     ask_firm = not ask or not book.bids.paused_count

@@ -16,6 +16,8 @@ class Ladder:
     def __init__(self, side: int) -> None:
         self.side = side
         self.levels: list[Level] = []
+        # The last level's price, kept here so that most orders need not look at the other side's levels.
+        self.edge = 0
         self.all_or_none_count = 0
         # Orders in a Posting Period or a Quote Exhaust.
         self.paused_count = 0
@@ -26,11 +28,20 @@ class Ladder:
         if position < len(self.levels) and self.levels[position].price == price:
             return self.levels[position]
         level = Level(self.side, price)
-        self.levels.insert(position, level)
+        if position == len(self.levels):
+            self.levels.append(level)
+            self.edge = price
+        else:
+            self.levels.insert(position, level)
         return level
 
     def drop(self, level: Level) -> None:
-        self.levels.pop(self._position(level.price))
+        if level.price != self.edge:
+            self.levels.pop(self._position(level.price))
+            return
+        self.levels.pop()
+        if self.levels:
+            self.edge = self.levels[-1].price
 
     def best_ranked(self) -> Level | None:
         """The best level that has any order, displayed or not."""

@@ -62,7 +62,8 @@ def _read_instructions(order: Order, message: Row) -> None:
 
 
 def cancel(partition: Partition, member: str, message: Row) -> None:
-    _, series, order_id = message
+    series: str = message[1]
+    order_id: str = message[2]
     order = find_order(partition, member, series, order_id)
     if order is not None:
         if order.in_auction:

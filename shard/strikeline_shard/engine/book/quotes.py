@@ -7,7 +7,7 @@ from strikeline_protocol.limits import MAX_BADGES
 from strikeline_protocol.packing import Row
 from strikeline_protocol.prices import format_price
 from strikeline_protocol.rejection import Rejection
-from strikeline_protocol.requests import QUOTE_ROW
+from strikeline_protocol.requests import QUOTE_ROW, is_plain_quote_row
 from strikeline_shard.engine.book.book import Book, Quote
 from strikeline_shard.engine.book.checks import (
     check_market_maker,
@@ -35,8 +35,11 @@ def quote(partition: Partition, member: str, message: Row) -> None:
 
 def bulk_quote(partition: Partition, member: str, message: Row) -> None:
     """One `accepted` for the message, then a `rejected` for each row that fails. The other rows stand."""
-    _, unchecked, badge = message
-    rows = [QUOTE_ROW.check_row(row) for row in unchecked]
+    unchecked: Row = message[1]
+    badge: str = message[2]
+    rows = [
+        row if isinstance(row, tuple) and is_plain_quote_row(row) else QUOTE_ROW.check_row(row) for row in unchecked
+    ]
     check_market_maker(partition, member)
     partition.out.accepted(member, None, None)
     partition.note_quoter()

@@ -1,0 +1,119 @@
+import json
+import os
+import signal
+import subprocess
+
+import pytest
+
+from strikeline import Client, Operator
+from strikeline_tools.load.audit import Audit, Counts
+from tests.support.desk import CALL
+from tests.support.processes import COMMAND, Up, free_ports, strikeline, wait_until
+
+FIELDS = {"sent", "answered", "rejected", "lost", "duplicated", "trades", "answered_per_s", "latency_us"}
+
+
+@pytest.fixture(scope="module")
+def bare(tmp_path_factory):
+    with Up(tmp_path_factory.mktemp("bare")) as up:
+        yield up
+
+
+def load(*flags):
+    done = strikeline("load", "--json", *flags)
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout)
+
+
+@pytest.mark.parametrize("profile", ["orders", "quotes", "mixed", "open"])
+def test_each_profile_trades_on_a_bare_cluster_and_leaves_it_open_and_empty(bare, profile):
+    before = bare.status()["trades"]
+    found = load("--data-dir", bare.data_dir, "--profile", profile, "--seconds", 2, "--rate", 5_000, "--processes", 2)
+    assert found.keys() >= FIELDS
+    assert (found["lost"], found["duplicated"], found["sent"]) == (0, 0, found["answered"])
+    assert 9_000 <= found["sent"] <= 10_000
+    assert found["rejected"] < 0.05 * found["sent"]
+    assert 0 < found["trades"] == bare.status()["trades"] - before
+    assert list(found["latency_us"].values()) == sorted(found["latency_us"].values())
+    with Operator(bare.data_dir) as operator:
+        assert {info.state for info in operator.series()} == {"open"}
+        assert operator.book(CALL).levels == ()
+
+
+def test_it_starts_its_own_cluster_and_writes_a_page_that_needs_nothing_else(tmp_path):
+    found = load("--seconds", 1.5, "--report", tmp_path / "load.html")
+    page = (tmp_path / "load.html").read_text()
+    assert (page.count("<svg"), "http" in page, f"{found['answered_per_s']:,}" in page) == (4, False, True)
+    assert {"sequencer", "router", "shard 0", "generator 0"} <= {process["name"] for process in found["processes"]}
+
+
+@pytest.mark.parametrize("place", range(3), ids=["sequencer", "router", "shard"])
+def test_it_rides_out_a_restart_and_the_stall_shows(tmp_path, place):
+    with Up(tmp_path, "--shards", 1) as up:
+        flags = [
+            "load",
+            "--json",
+            "--data-dir",
+            str(tmp_path),
+            "--profile",
+            "mixed",
+            "--seconds",
+            "3",
+            "--rate",
+            "2000",
+        ]
+        with subprocess.Popen([*COMMAND, *flags], stdout=subprocess.PIPE) as running, Client(tmp_path, "A") as watcher:
+            wait_until(lambda: watcher.status()["sequence"] > 500)
+            os.kill(up.pids[place], signal.SIGKILL)
+            found = json.loads(running.stdout.read())
+    assert (running.returncode, found["lost"], found["duplicated"], found["sent"]) == (0, 0, 0, found["answered"])
+    assert found["latency_us"]["p99"] > 50_000
+
+
+def test_with_the_operators_key_it_admits_its_own_members_and_revokes_them(tmp_path):
+    strikeline("keys", cwd=tmp_path)
+    address = f"tcp://127.0.0.1:{free_ports()}"
+    with Up(tmp_path / "data", "--keys", tmp_path / "keys", "--listen", address) as up:
+        found = load(
+            "--connect", address, "--key", tmp_path / "keys/OPERATOR.key", "--seconds", 1, "--profile", "mixed"
+        )
+        with Operator(up.data_dir) as operator:
+            assert [info.member for info in operator.members() if info.standing == "active"] == ["OPERATOR"]
+    assert found["answered"] > 0
+
+
+@pytest.mark.parametrize("flags", [("--seconds", 0), ("--rate", "nan"), ("--report", "/no/such/folder/a.html")])
+def test_a_wrong_flag_is_named(flags):
+    done = strikeline("load", *flags)
+    assert (done.returncode, flags[0] in done.stderr) == (2, True)
+
+
+@pytest.fixture(scope="module")
+def reports(bare):
+    """An order that is accepted, filled twice and cancelled; and one that is accepted and filled whole."""
+    with Client(bare.data_dir, "AUDITED") as client, Client(bare.data_dir, "OTHER") as other:
+        client.buy(CALL, 10, "0.02", id="a")
+        for _ in range(2):
+            other.sell(CALL, 2, "0.02")
+        client.cancel(CALL, "a")
+        client.buy(CALL, 1, "0.02", id="b")
+        other.sell(CALL, 1, "0.02")
+        return [client.next_event() for _ in range(6)]
+
+
+def audited(reports):
+    audit = Audit(Counts())
+    for id, qty in (("a", 10), ("a", 0), ("b", 1)):
+        audit.expect("XYZ", id, qty, 1, 0)
+    for report in reports:
+        audit.hear(report, 1_000)
+    audit.finish(set())
+    return audit.counts.lost, audit.counts.duplicated
+
+
+@pytest.mark.parametrize("place", range(6))
+def test_the_audit_notices_any_report_that_is_dropped_or_repeated(reports, place):
+    assert audited(reports) == (0, 0)
+    lost, duplicated = audited(reports[:place] + reports[place + 1 :])
+    assert (lost > 0, duplicated) == (True, 0)
+    assert audited([*reports[: place + 1], *reports[place:]]) == audited([*reports, reports[place]]) == (0, 1)
