@@ -44,7 +44,7 @@ def running(*command: str) -> Iterator[None]:
 def cluster() -> Iterator[Operator]:
     with (
         tempfile.TemporaryDirectory() as folder,
-        running(*COMMAND, "up", "--data-dir", folder, "--shards", "2"),
+        running(*COMMAND, "up", "--data-dir", folder, "--shards", "1"),
         Operator(folder, timeout=60) as operator,
     ):
         while not operator.status()["ready"]:
@@ -63,8 +63,8 @@ def answered_per_s(*flags: object) -> float:
 
 def throughput() -> int:
     status = 0
-    for profile, target in (("orders", 0.6), ("quotes", 1.0)):
-        peer, ours = peer_rate(), answered_per_s("--profile", profile)
+    for profile, shards, target in (("orders", 1, 0.6), ("quotes", 2, 1.0)):
+        peer, ours = peer_rate(), answered_per_s("--profile", profile, "--shards", shards)
         figure = f"{ours:,.0f} a second, {ours / peer:.2f} times the peer's {peer:,.0f}"
         status |= report(f"Whole cluster, {profile}", figure, str(target), ours >= target * peer)
     return status

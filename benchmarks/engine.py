@@ -18,7 +18,7 @@ from strikeline_shard.engine.engine import Engine
 from strikeline_shard.engine.stamp import Stamp
 
 MESSAGES = 500_000
-SERIES = 100
+SERIES = flow.LOAD_SERIES
 MESSAGES_PER_SECTION = 100
 ROUNDS = 5
 # Like the engine, it tells Python of each accept, fill and cancel.
@@ -69,13 +69,13 @@ def in_sections(steps: list[flow.Step]) -> list[list[flow.Step]]:
 
 def peer_rate() -> float:
     """For the benchmarks of the cluster to compare with."""
-    sections = [pack(section) for section in in_sections(flow.order_flow(MESSAGES, SERIES))]
+    sections = [pack(section) for section in in_sections(flow.load_flow(MESSAGES))]
     gc.disable()
     return statistics.median(rate(Peer(SERIES, listening=True).play, map(unpack, sections)) for _ in range(ROUNDS))
 
 
 def main() -> int:
-    sections = in_sections(flow.order_flow(MESSAGES, SERIES))
+    sections = in_sections(flow.load_flow(MESSAGES))
     for_peer = [pack(section) for section in sections]
     for_engine = [pack([flow.as_request(step) for step in section]) for section in sections]
     players: dict[str, Callable[[], float]] = {

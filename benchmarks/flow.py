@@ -1,14 +1,23 @@
-"""A seeded flow of customer orders and cancels, for the engine and for liquibook."""
+"""Seeded flows of customer orders and cancels, for the engine and for liquibook."""
 
+import itertools
 import random
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from strikeline_protocol import codes
 from strikeline_protocol.prices import PENNY
+from strikeline_tools.chains.generated import generated_chains
+from strikeline_tools.load.audit import Audit, Counts
+from strikeline_tools.load.dice import Dice
+from strikeline_tools.load.flow import Board, Flow
+from strikeline_tools.load.terms import LADDER_TICKS, Listed, Terms
 
 UNDERLYING = "XYZ"
 _MIDDLE_PENNIES = 200
 _MARKETABLE_SHARE = 0.04
+_MEMBERS = Terms().clients
+_BATCH = 1_000
+LOAD_SERIES = sum(len(chain.markets) for chain in generated_chains())
 
 
 class Step(NamedTuple):
@@ -51,3 +60,30 @@ def as_request(step: Step) -> tuple[object, ...]:
         return (codes.CANCEL, symbol(step.series), str(step.number))
     side = codes.BUY if step.buys else codes.SELL
     return (codes.ORDER, symbol(step.series), str(step.number), side, step.qty, step.pennies * PENNY, codes.CUSTOMER)
+
+
+class _Recorder:
+    """Stands in for a client."""
+
+    def __init__(self, steps: list[Step], member: int) -> None:
+        self._steps = steps
+        self._member = member
+
+    def bulk_order(self, rows: list[Any]) -> None:
+        for series, order_id, *terms in rows:
+            number = int(order_id) * _MEMBERS + self._member
+            entry = (terms[0] == "buy", terms[1], int(terms[2])) if terms else ()
+            self._steps.append(Step(int(series), number, *entry))
+
+
+def load_flow(count: int) -> list[Step]:
+    """The `orders` profile of `strikeline load` on its own cluster, with each series' middle moved to one price."""
+    ladder = [str(_MIDDLE_PENNIES + ticks) for ticks in range(-LADDER_TICKS, LADDER_TICKS + 1)]
+    underlyings = [chain.underlying for chain in generated_chains() for _ in chain.markets]
+    board = Board([Listed(str(number), name, name, ladder) for number, name in enumerate(underlyings)])
+    steps: list[Step] = []
+    depth = Terms().depth * len(underlyings) // _MEMBERS
+    flows = [Flow(_Recorder(steps, n), Audit(Counts()), board, Dice(f"0 {n}"), depth) for n in range(_MEMBERS)]
+    for flow in itertools.islice(itertools.cycle(flows), count // _BATCH):
+        flow.send_orders(_BATCH)
+    return steps

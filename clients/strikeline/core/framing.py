@@ -8,7 +8,7 @@ from strikeline.core.tracking import Pending
 from strikeline_protocol.keys import EVERY_SHARD
 from strikeline_protocol.packing import Row
 
-REQUESTS_PER_FRAME: Final = 1_000
+REQUESTS_PER_FRAME: Final = 4_000
 
 
 class Section:

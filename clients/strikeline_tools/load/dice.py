@@ -1,18 +1,20 @@
-"""A seeded generator that is cheap when compiled: Lehmer's, with Park and Miller's multiplier."""
+"""A seeded generator that is cheap when compiled: Marsaglia's 32-bit xorshift."""
 
 from __future__ import annotations
 
 import random
 from typing import Final
 
-_MODULUS: Final = 2_147_483_647
-_MULTIPLIER: Final = 48_271
+_MASK: Final = 0xFFFF_FFFF
 
 
 class Dice:
     def __init__(self, seed: str) -> None:
-        self._state = random.Random(seed).randrange(1, _MODULUS)
+        self._state = random.Random(seed).randint(1, _MASK)
 
     def below(self, bound: int) -> int:
-        self._state = self._state * _MULTIPLIER % _MODULUS
+        state = self._state
+        state ^= (state << 13) & _MASK
+        state ^= state >> 17
+        self._state = state ^ ((state << 5) & _MASK)
         return self._state % bound

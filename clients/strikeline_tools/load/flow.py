@@ -65,7 +65,7 @@ class Flow:
         self.dice = dice
         self.due_ns = 0
         self.step_ns = 0
-        self.marketable_percent = 4
+        self.marketable_percent = 3
         self._depth = depth
         self._resting: list[str] = []
         self._resting_in: list[Series] = []

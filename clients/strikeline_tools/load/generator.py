@@ -25,11 +25,12 @@ PATIENCE_S = 60.0
 _NS = 1_000_000_000
 _TALLY_NS = _NS // 4
 # With no rate, about so many messages are kept in flight, in two batches a client.
-_IN_FLIGHT = 8_000
-_SMALLEST_BATCH, _LARGEST_BATCH = 100, 1_000
+_IN_FLIGHT = 32_000
+_SMALLEST_BATCH, _LARGEST_BATCH = 100, 4_000
 # With a rate, what a client may owe before its messages wait, though they are due.
 _MOST_UNANSWERED = 50_000
-_SHORTEST_TICK_NS = 250_000
+# Messages that are due wait this long for the last batch's answers. More batches would only crowd the cores.
+_LONGEST_HOLD_NS = 1_000_000
 _AUCTIONS_END_S = 3.0
 
 
@@ -119,14 +120,14 @@ class Generator:
                 owing[member] = None
             if not goes_on:
                 return
-            next_ns = max(
-                self._started_ns + int(issued * step_ns), now_ns + _SHORTEST_TICK_NS * (due <= _LARGEST_BATCH)
-            )
+            if due <= _LARGEST_BATCH:
+                self._read_until(now_ns + _LONGEST_HOLD_NS, owing, or_answered=True)
+            next_ns = self._started_ns + int(issued * step_ns)
             self._read_until(min(next_ns, self._ends_ns, self._tally_ns + _TALLY_NS), owing)
 
-    def _read_until(self, until_ns: int, owing: dict[Orders, None]) -> None:
+    def _read_until(self, until_ns: int, owing: dict[Orders, None], or_answered: bool = False) -> None:
         """Waits on the member that has waited longest, but reads every one that is owed an answer."""
-        while True:
+        while owing or not or_answered:
             wait_s = max(until_ns - time.monotonic_ns(), 0) / _NS
             if not owing:
                 time.sleep(wait_s)

@@ -56,7 +56,7 @@ class Rush(Orders):
 
     def ring_the_bell(self) -> None:
         self._quotes = Share(6_000)
-        self.flow.marketable_percent = 4
+        self.flow.marketable_percent = 3
 
     def send(self, count: int) -> None:
         quotes = 0 if self._quotes is None else self._quotes.of(count)
