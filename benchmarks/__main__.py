@@ -9,6 +9,7 @@ ALL = [
     "size",
     "scaling",
     "restart",
+    "replication",
     "auctions",
     "opening",
     "start_up",

@@ -1,5 +1,6 @@
 """The operator's first steps on a cluster that is starting, for the commands and `strikeline.testing`. Internal."""
 
+import time
 from collections.abc import Callable
 from datetime import date, datetime
 from pathlib import Path
@@ -11,6 +12,7 @@ from strikeline_protocol.rejection import Rejection
 from strikeline_protocol.symbols import check_series, expiry_of, root_of
 
 _ATTEMPT_S = 0.5
+_POLL_S = 0.002
 _LISTING_TIMEOUT_S = 60.0
 
 
@@ -29,6 +31,7 @@ def log_in_once_replayed(data_dir: Path, check_alive: Callable[[], object]) -> O
 def wait_until_ready(operator: Operator, check_alive: Callable[[], object]) -> None:
     while not operator.status()["ready"]:
         check_alive()
+        time.sleep(_POLL_S)
 
 
 def set_date_for(operator: Operator, series: list[str]) -> list[str]:

@@ -17,7 +17,7 @@ from strikeline.core.reader import Reader
 from strikeline.core.session import Identity, Session
 from strikeline.core.trader import Trader
 from strikeline.errors import InvalidRequest, SessionEnded
-from strikeline.handshakes import Handshakes
+from strikeline.gateways import Gateways
 from strikeline_protocol import codes, frames
 from strikeline_protocol.addresses import gateway_address, is_tcp
 from strikeline_protocol.cursors import Cursor, read_cursor
@@ -35,7 +35,6 @@ Key = str | os.PathLike[str] | KeyFile | None
 _MESSAGES_PER_TURN = 512
 _LOGOUT_LINGER_MS = 200
 _SILENCE_S = 1.5
-_QUEUED_FRAMES = 1_000
 _MOST_SOCKETS = 65_535
 
 
@@ -67,7 +66,6 @@ class Station:
     def __init__(self, address: Address, key: Key = None) -> None:
         self.address = resolve(address)
         self.key = load_key(key)
-        self.links: list[Link] = []
         self.outgoing: deque[bytes] = deque()
         self.queries = Queries(self.outgoing)
         self.keys = Keys()
@@ -75,9 +73,10 @@ class Station:
         # How many messages the last turn found waiting.
         self.backlog = 0
         self._heard_at = -math.inf
-        self._handshakes: Handshakes | None = None
         self._refusal: SessionEnded | None = None
-        self._gateway = self._connect(zmq.DEALER, self.address)
+        addresses = [each.strip() for each in self.address.split(",")] if is_tcp(self.address) else [self.address]
+        self._gateways = Gateways(_Context.instance(), addresses, self.key, self._move)
+        self.links = self._gateways.links
 
     def turn(self) -> None:
         """Take what has arrived, and send what is due."""
@@ -85,8 +84,8 @@ class Station:
             raise SessionEnded("closed", "this connection is closed; make a new one")
         self.backlog = 0
         self._receive()
-        if self._handshakes is not None and not self.backlog:
-            self._refusal = self._refusal or self._handshakes.refusal()
+        if not self.backlog:
+            self._refusal = self._refusal or self._gateways.refusal()
         if self._refusal is not None:
             raise self._refusal
         self._tick(time.monotonic())
@@ -101,33 +100,13 @@ class Station:
     def close(self) -> None:
         if not self.closed:
             self.closed = True
-            if self._handshakes is not None:
-                self._handshakes.stop()
-            for link in self.links:
-                link.close()
-
-    def _connect(self, kind: int, address: str) -> Link:
-        link = Link(_Context.instance(), kind, FEED_QUEUE_MESSAGES if kind == zmq.SUB else _QUEUED_FRAMES)
-        if kind == zmq.SUB:
-            # Subscriptions count against the send queue's limit, and past it they are dropped in silence.
-            link.socket.setsockopt(zmq.SNDHWM, 0)
-        self.links.append(link)
-        if kind == zmq.DEALER and is_tcp(address):
-            self._handshakes = Handshakes(_Context.instance(), link, address, self.key is not None)
-            self.links.append(self._handshakes.link)
-        try:
-            link.connect(address, self.key)
-        except ValueError as error:
-            Station.close(self)
-            raise InvalidRequest(str(error)) from None
-        return link
+            self._gateways.close(0)
 
     def _receive(self) -> None:
-        for parts in self._arrivals(self._gateway):
+        for parts in self._counted(self._gateways.receive(time.monotonic())):
             self._take(parts[0])
 
-    def _arrivals(self, link: Link) -> list[list[bytes]]:
-        messages = link.drain(_MESSAGES_PER_TURN)
+    def _counted(self, messages: list[list[bytes]]) -> list[list[bytes]]:
         if messages:
             self._heard_at = time.monotonic()
             self.backlog += len(messages)
@@ -144,8 +123,10 @@ class Station:
         self.queries.tick(now)
 
     def _send(self) -> None:
-        while self.outgoing and self._gateway.send(self.outgoing[0]):
-            self.outgoing.popleft()
+        self._gateways.send(self.outgoing, time.monotonic())
+
+    def _move(self) -> None:
+        self.queries.ask_again()
 
 
 class SessionStation(Station):
@@ -167,8 +148,12 @@ class SessionStation(Station):
         if not self.closed:
             self.session.log_out()
             self._send()
-            self._gateway.socket.setsockopt(zmq.LINGER, _LOGOUT_LINGER_MS)
-            super().close()
+            self.closed = True
+            self._gateways.close(_LOGOUT_LINGER_MS)
+
+    def _move(self) -> None:
+        super()._move()
+        self.session.start_over(0.0)
 
     def _take(self, data: bytes) -> None:
         self.session.receive(data)
@@ -209,13 +194,17 @@ class FeedStation(Station):
     def __init__(self, beside: Station, feed_address: str, topics: Sequence[bytes], feed_count: int) -> None:
         super().__init__(beside.address, beside.key)
         self.reader = Reader(feed_count, beside.keys, self.queries)
-        self._feed = self._connect(zmq.SUB, feed_address)
+        self._feed = Link(_Context.instance(), zmq.SUB, FEED_QUEUE_MESSAGES)
+        self.links.append(self._feed)
+        # Subscriptions count against the send queue's limit, and past it they are dropped in silence.
+        self._feed.socket.setsockopt(zmq.SNDHWM, 0)
+        self._feed.connect(feed_address, self.key)
         for topic in topics:
             self._feed.socket.subscribe(topic)
 
     def _receive(self) -> None:
         super()._receive()
-        for topic, data in self._arrivals(self._feed):
+        for topic, data in self._counted(self._feed.drain(_MESSAGES_PER_TURN)):
             self.reader.receive(topic, data)
 
     def _tick(self, now: float) -> None:

@@ -1,5 +1,6 @@
 """Admits, at a start, the members that the configuration and the folder of keys name."""
 
+import logging
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, cast
 
@@ -7,10 +8,11 @@ from strikeline import InvalidRequest, Operator, RequestRejected
 from strikeline_deploy.key_folder import member_keys
 from strikeline_deploy.plan import ClusterError
 from strikeline_protocol.codes import Role
-from strikeline_tools.terminal import say
 
 if TYPE_CHECKING:
     from strikeline_deploy.config import Config
+
+_log = logging.getLogger(__name__)
 
 
 class Applicant(NamedTuple):
@@ -38,4 +40,4 @@ def admit_newcomers(operator: Operator, applicants: list[Applicant]) -> None:
                 raise ClusterError(f"cannot admit {name}: {error}") from None
             known[name] = key
         elif known[name] != key:
-            say(f"Left out a key of {name}, who is revoked or has another; `strikeline admin admit` changes that.")
+            _log.warning("Left out a key of %s, who is revoked or has another; `admin admit` changes that.", name)

@@ -1,5 +1,6 @@
 """Starts a cluster and lists its classes, for the commands that run one."""
 
+import logging
 import signal
 import tempfile
 import time
@@ -16,7 +17,8 @@ from strikeline_deploy.supervisor import Supervisor
 from strikeline_protocol.new_york import day_of
 from strikeline_protocol.symbols import expiry_of
 from strikeline_tools.chains.chain import Chain
-from strikeline_tools.terminal import say
+
+_log = logging.getLogger(__name__)
 
 
 class Listing(NamedTuple):
@@ -70,10 +72,10 @@ def list_classes(operator: Operator, listings: list[Listing]) -> None:
     trading = set(set_date_for(operator, [symbol for listing in listings for symbol in listing.series]))
     date = operator.status()["date"]
     if trading != wanted:
-        say(f"Left out {len(wanted - trading):,} series that expired before the exchange's date, {date}.")
+        _log.info(f"Left out {len(wanted - trading):,} series that expired before the exchange's date, {date}.")
         listings = [_only(listing, trading) for listing in listings]
     if any(expiry_of(symbol) < day_of(time.time_ns()) for symbol in trading):
-        say(f"The exchange's date is {date}, not today, so that series which have expired still trade.")
+        _log.info(f"The exchange's date is {date}, not today, so that series which have expired still trade.")
     try:
         with operator.batch():
             requests = [operator.list_class(name, series, **options) for name, series, options in listings]

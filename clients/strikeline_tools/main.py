@@ -1,6 +1,5 @@
 """The entry point: gathers the commands, and turns a failure into one line and an exit status."""
 
-import logging
 import os
 import sys
 from collections.abc import Callable
@@ -9,6 +8,7 @@ from typing import Annotated
 import typer
 
 from strikeline.errors import StrikelineError
+from strikeline_deploy.logs import set_up_logs
 from strikeline_deploy.plan import ClusterError
 from strikeline_protocol.text_files import UnreadableFile
 from strikeline_tools.commands import (
@@ -16,10 +16,12 @@ from strikeline_tools.commands import (
     admin_day,
     admin_members,
     away,
+    configuration,
     demo,
     journal,
     keys,
     load,
+    replicate,
     report,
     run,
     status,
@@ -48,6 +50,9 @@ for command in (
     keys.keys,
     journal.journal,
     verify.verify,
+    configuration.init,
+    configuration.check,
+    replicate.replicate,
 ):
     app.command()(command)
 
@@ -74,7 +79,7 @@ def _options(
 
 
 def main() -> None:
-    logging.basicConfig(format="strikeline: %(message)s")
+    set_up_logs()
     try:
         app(prog_name="strikeline")
     except BrokenPipeError:

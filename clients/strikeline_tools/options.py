@@ -7,6 +7,7 @@ import typer
 
 from strikeline_deploy.plan import MAX_SHARDS, ClusterError
 from strikeline_protocol.addresses import DEFAULT_DATA_DIR, gateway_address, is_listening
+from strikeline_sequencer.replication.terms import split_servers
 
 DataDir = Annotated[
     Path | None, typer.Option(metavar="D", help=f"The cluster's data directory.  [default: {DEFAULT_DATA_DIR}]")
@@ -15,9 +16,21 @@ Connect = Annotated[str | None, typer.Option(metavar="URL", help="A cluster's ad
 KeyOption = Annotated[
     Path | None, typer.Option("--key", metavar="FILE", envvar="STRIKELINE_KEY", help="A key file, for --connect.")
 ]
+ConfigFile = Annotated[Path | None, typer.Argument(metavar="[CONFIG]", help="A TOML file.")]
+JournalServers = Annotated[
+    str | None,
+    typer.Option("--journal", metavar="URLS", envvar="STRIKELINE_JOURNAL", help="NATS servers, with commas between."),
+]
 Shards = Annotated[int | None, typer.Option(metavar="N", min=1, max=MAX_SHARDS, help="How many shard processes.")]
 ChainFile = Annotated[Path | None, typer.Option("--chain", metavar="FILE", help="A Cboe quotedata download to list.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+
+def servers_of(journal: str) -> list[str]:
+    try:
+        return split_servers(journal)
+    except ValueError as error:
+        raise typer.BadParameter(f"--journal: {error}") from None
 
 
 class Target(NamedTuple):
@@ -37,7 +50,7 @@ def find_cluster(data_dir: Path | None, connect: str | None, key: Path | None = 
     data_dir = data_dir or DEFAULT_DATA_DIR
     if not is_listening(data_dir):
         raise ClusterError(f"no cluster is running in {data_dir}; start one with `strikeline up`")
-    return Target(gateway_address(data_dir), None)
+    return Target(gateway_address(data_dir), key)
 
 
 def recorded_dir(data_dir: Path | None) -> Path:

@@ -7,12 +7,8 @@ import orjson
 
 from strikeline_protocol.build import is_compiled
 from strikeline_protocol.new_york import format_time_of_day
+from strikeline_protocol.text_files import plain as plain
 from strikeline_protocol.version import VERSION
-
-
-def plain(text: str) -> str:
-    """Users' text stays text: a control character is shown escaped, and never reaches the terminal."""
-    return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
 def say(message: str) -> None:

@@ -1,10 +1,10 @@
 """The supervisor behind `strikeline.testing.Exchange`: `python -m strikeline_deploy PLAN`."""
 
-import logging
 import os
 import signal
 import sys
 
+from strikeline_deploy.logs import set_up_logs
 from strikeline_deploy.plan import ClusterError, Plan
 from strikeline_deploy.supervisor import Supervisor
 
@@ -13,7 +13,7 @@ _PARENT = 0
 
 def main(written_plan: str) -> int:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    logging.basicConfig(format="strikeline: %(message)s")
+    set_up_logs()
     started = False
     try:
         with Supervisor(Plan.from_json(written_plan)) as supervisor:

@@ -1,17 +1,19 @@
-"""One process of a cluster: `python -m strikeline_deploy.child NAME PLAN PARENT PULSE RELEASED`.
+"""One process of a cluster: `python -m strikeline_deploy.child NAME PARENT PULSE RELEASED`.
 
-It imports only its own part. Why it could not go on is its last line on standard output.
+Its plan is in the environment, which other users cannot read. It imports only its own part.
+Why it could not go on is its last line on standard output.
 """
 
 import gc
-import logging
 import mmap
+import os
 import resource
 import signal
 import sys
 from contextlib import suppress
 from pathlib import Path
 
+from strikeline_deploy.logs import set_up_logs
 from strikeline_deploy.plan import Plan
 from strikeline_protocol.lifeline import die_with_parent
 from strikeline_protocol.loop import Loop, StartAgain
@@ -21,11 +23,12 @@ from strikeline_protocol.text_files import UnreadableFile
 
 # The exit status of a process whose successor would fare no better.
 HOPELESS = 78
+PLAN_VARIABLE = "STRIKELINE_PLAN"
 
 _OPEN_FILES = 65_536
 
 
-def _confirm(data_dir: Path, after: int, through: int) -> str | None:
+def confirm(data_dir: Path, after: int, through: int) -> str | None:
     from strikeline_deploy.verification import first_difference
 
     return first_difference(data_dir, after, through)
@@ -36,7 +39,9 @@ def _run(name: str, plan: Plan, loop: Loop) -> None:
     if name == "sequencer":
         from strikeline_sequencer.server import SequencerServer
 
-        SequencerServer(loop, plan.wiring(), plan.data_dir, plan.shards).run(plan.limits, plan.scripted, _confirm)
+        SequencerServer(loop, plan.wiring(), plan.data_dir, plan.shards, plan.limits).run(
+            plan.scripted, confirm, plan.stream
+        )
         return
     from strikeline_router.placement import Placement
 
@@ -59,16 +64,26 @@ def _allow_many_connections() -> None:
         resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, wanted), hard))
 
 
-def main(name: str, written_plan: str, parent: str, pulse: str, released: str) -> int:
+def _pin(name: str, cpus: list[int] | None) -> None:
+    """Before ZeroMQ starts its threads, so that they are pinned too."""
+    if cpus and sys.platform == "linux":
+        if not set(cpus) <= os.sched_getaffinity(0):
+            raise OSError(f"cpus.{name}: it is pinned to {cpus}, but this host has {sorted(os.sched_getaffinity(0))}")
+        os.sched_setaffinity(0, cpus)
+
+
+def main(name: str, parent: str, pulse: str, released: str) -> int:
     die_with_parent(int(parent))
     # Ctrl-C and a hangup reach the whole process group. The supervisor then stops its children in order.
     for number in (signal.SIGINT, signal.SIGHUP):
         signal.signal(number, signal.SIG_IGN)
-    logging.basicConfig(format=f"strikeline {name}: %(message)s")
+    plan = Plan.from_json(os.environ[PLAN_VARIABLE])
+    set_up_logs(name, plan.host, plan.json_logs)
     _allow_many_connections()
     try:
+        _pin(name, plan.cpus.get(name))
         with Loop(HEARTBEAT_NS, Pulse(mmap.mmap(int(pulse), PULSE_BYTES)), released == "True") as loop:
-            _run(name, Plan.from_json(written_plan), loop)
+            _run(name, plan, loop)
     except StartAgain as reason:
         print(reason)
         return 1

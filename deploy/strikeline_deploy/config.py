@@ -1,26 +1,23 @@
-"""The cluster's TOML file."""
+"""The cluster's TOML file: its keys and their types."""
 
-import tomllib
 from datetime import date, time
 from decimal import Decimal
-from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, PositiveInt, Strict, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, NonNegativeInt, PositiveInt, Strict
 
-from strikeline_deploy.plan import MAX_SHARDS, ClusterError
+from strikeline_deploy.plan import MAX_SHARDS, PORTS
 from strikeline_protocol.codes import Role, Rulebook, ShardBy
 from strikeline_protocol.new_york import OPENS
-from strikeline_protocol.text_files import read_text
+
+Cpus = dict[str, list[NonNegativeInt]]
 
 
-class _Table(BaseModel):
+class Table(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True)
 
 
-class ClassConfig(_Table):
-    """The exchange checks the symbols and the settings as it lists them."""
-
+class ClassConfig(Table):
     underlying: str
     series: list[str] = []
     specialist: str | None = None
@@ -33,14 +30,17 @@ class ClassConfig(_Table):
     shard_by: ShardBy | None = None
     state: Literal["pre_open", "open"] | None = None
 
+    def options(self) -> dict[str, Any]:
+        return self.model_dump(exclude={"underlying", "series"}, exclude_none=True)
 
-class MemberConfig(_Table):
+
+class MemberConfig(Table):
     name: str
     key: str
     role: Role = "member"
 
 
-class LimitsConfig(_Table):
+class LimitsConfig(Table):
     messages_per_s: PositiveInt | None = None
     connections: PositiveInt | None = None
     member_connections: PositiveInt | None = None
@@ -48,35 +48,45 @@ class LimitsConfig(_Table):
     hang_s: PositiveInt | None = None
 
 
-class Config(_Table):
+class HostConfig(Table):
+    address: str = Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9._-]*$")
+    port: int = Field(default=7_700, ge=1, le=65_535 - len(PORTS))
+    runs: list[str] = Field(min_length=1)
+    cpus: Cpus = {}
+    data_dir: str | None = None
+
+
+class JournalConfig(Table):
+    servers: list[str] = []
+    stream: str = Field(default="STRIKELINE", pattern=r"^[A-Za-z0-9_-]{1,64}$")
+    credentials: str | None = None
+    tls_ca: str | None = None
+    tls_cert: str | None = None
+    tls_key: str | None = None
+    monitoring: list[Annotated[str, Field(pattern=r"^https?://")]] = []
+
+
+class Config(Table):
     data_dir: str | None = None
     shards: int | None = Field(default=None, ge=1, le=MAX_SHARDS)
     shard_by: ShardBy | None = None
     listen: str | None = None
+    metrics: str | None = None
+    logs: Literal["text", "json"] = "text"
     keys: str | None = None
-    members: list[MemberConfig] = []
-    limits: LimitsConfig = LimitsConfig()
+    cpus: Cpus = {}
     pins: dict[str, int] = {}
     hours: Literal["always", "real"] | None = None
     holidays: list[date] = []
     early_closes: dict[Annotated[date, Strict(False)], Annotated[time, Field(gt=OPENS)]] = {}
     wait_for_underlyings: bool = False
+    limits: LimitsConfig = LimitsConfig()
+    journal: JournalConfig = JournalConfig()
+    hosts: dict[str, HostConfig] = {}
+    members: list[MemberConfig] = []
     classes: list[ClassConfig] = []
 
-
-def load_config(path: Path) -> Config:
-    try:
-        return Config.model_validate(tomllib.loads(read_text(path), parse_float=Decimal))
-    except tomllib.TOMLDecodeError as error:
-        raise ClusterError(f"{path} is not valid TOML: {error}") from None
-    except ValidationError as error:
-        mistakes = [f"{path}: {_key(mistake['loc'])}: {_explain(mistake)}" for mistake in error.errors()]
-        raise ClusterError("\n".join(mistakes)) from None
-
-
-def _key(location: tuple[int | str, ...]) -> str:
-    return "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in location).removeprefix(".")
-
-
-def _explain(mistake: Any) -> str:
-    return "there is no such key" if mistake["type"] == "extra_forbidden" else str(mistake["msg"]).lower()
+    def shard_count(self) -> int | None:
+        """With hosts, as many as they run."""
+        placed = sum(name.startswith("shard-") for host in self.hosts.values() for name in host.runs)
+        return self.shards or placed or None

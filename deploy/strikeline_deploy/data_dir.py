@@ -13,7 +13,7 @@ from strikeline_protocol.addresses import socket_dir
 # The children of a supervisor that was just killed need a moment to notice.
 _LOCK_PATIENCE_S = 2.0
 _LOCK_RETRY_S = 0.02
-_OWN_NAMES = {"journal", "events", "checkpoints", "sockets", "strikeline.lock"}
+_OWN_NAMES = {"journal", "events", "checkpoints", "sockets", "strikeline.lock", "stream.json", "stream.position"}
 
 
 @contextmanager

@@ -34,7 +34,9 @@ class Supervisor:
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
         self._resources = ExitStack()
-        self._released = False
+        self.wards: list[Ward] = []
+        self._has_sequencer = "sequencer" in plan.names()
+        self._released = not self._has_sequencer
         self._stops_at: float | None = None
         self._failure = "the supervisor failed"
 
@@ -50,7 +52,7 @@ class Supervisor:
             thread.start()
             resources.callback(thread.join)
             resources.callback(os.write, self._order, FINISH)
-            while not is_listening(self.plan.data_dir):
+            while self._has_sequencer and self.plan.stream is None and not is_listening(self.plan.data_dir):
                 self.watch(_LISTEN_RETRY_S)
             self._resources = resources.pop_all()
         return self
@@ -69,10 +71,9 @@ class Supervisor:
         return bool(ready)
 
     def _run(self, lock: int) -> None:
-        names = ["sequencer", "router", *(f"shard-{index}" for index in range(self.plan.shards))]
-        wards: list[Ward] = []
+        wards = self.wards
         try:
-            wards.extend(Ward(name, self.plan, lock) for name in names)
+            wards.extend(Ward(name, self.plan, lock) for name in self.plan.names())
             self._supervise(wards)
         except (ClusterError, OSError) as error:
             self._failure = str(error)
@@ -99,7 +100,7 @@ class Supervisor:
             wakes_at = min([next_tick, *(ward.starts_at for ward in wards if ward.process is None)])
             watched: list[int | Ward] = [self._orders, *(ward for ward in wards if ward.process is not None)]
             for stirred in select.select(watched, [], [], max(wakes_at - time.monotonic(), 0))[0]:
-                if not (self._note_death(stirred) if isinstance(stirred, Ward) else self._take_order(wards[0])):
+                if not (self._note_death(stirred) if isinstance(stirred, Ward) else self._take_order()):
                     return
 
     def _tick(self, wards: list[Ward], now: float) -> None:
@@ -108,16 +109,17 @@ class Supervisor:
         for ward in wards:
             ward.kill_if_hung(_TICK_S)
 
-    def _take_order(self, sequencer: Ward) -> bool:
+    def _take_order(self) -> bool:
         """Returns whether to go on."""
         order = os.read(self._orders, 1)
         if order == RELEASE:
             self._released = True
-        elif self.plan.temporary or not self._released:
+        elif self.plan.temporary or not self._released or not self._has_sequencer:
             return False
         else:
             self._stops_at = time.monotonic() + _LAST_CHECKPOINT_S
-        sequencer.tell(order)
+        for ward in self.wards:
+            ward.tell(order)
         return True
 
     def _note_death(self, ward: Ward) -> bool:

@@ -9,6 +9,7 @@ import tempfile
 import time
 from contextlib import suppress
 
+from strikeline_deploy.child import PLAN_VARIABLE
 from strikeline_deploy.plan import Plan
 from strikeline_protocol.pulse import PULSE_BYTES, Pulse
 
@@ -29,6 +30,7 @@ class Ward:
         self.process: subprocess.Popen[bytes] | None = None
         self.starts_at = 0.0
         self.quick_deaths = 0
+        self.deaths = 0
         self._plan = plan
         self._lock = lock
         self._page = tempfile.TemporaryFile()  # noqa: SIM115
@@ -48,12 +50,13 @@ class Ward:
         self._pulse.ask_for_patience()
         self._still_s, self._has_hung = 0.0, False
         self.starts_at = time.monotonic()
-        arguments = [self.name, self._plan.to_json(), os.getpid(), self._page.fileno(), released]
+        arguments = [self.name, os.getpid(), self._page.fileno(), released]
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-m", "strikeline_deploy.child", *map(str, arguments)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             bufsize=0,
+            env=os.environ | {PLAN_VARIABLE: self._plan.to_json()},
             pass_fds=[self._lock, self._page.fileno()],
         )
 
@@ -77,6 +80,7 @@ class Ward:
         assert self.process is not None
         status, last_words = _reap(self.process)
         self.process = None
+        self.deaths += 1
         now = time.monotonic()
         self.quick_deaths = 1 if now - self.starts_at > _SETTLED_S else self.quick_deaths + 1
         self.starts_at = now + min(_FIRST_DELAY_S * 2 ** min(self.quick_deaths - 1, 10), _LONGEST_DELAY_S)

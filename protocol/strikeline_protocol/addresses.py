@@ -72,5 +72,5 @@ def feed_address_beside(listen: str) -> str:
 def as_reached_through(gateway: str, address: str) -> str:
     """A cluster that listens on every interface is reached at the host that its gateway was."""
     if address.startswith("tcp://0.0.0.0:"):
-        return f"{gateway.rpartition(':')[0]}:{address.rpartition(':')[2]}"
+        return f"{gateway.partition(',')[0].rpartition(':')[0]}:{address.rpartition(':')[2]}"
     return address

@@ -77,12 +77,14 @@ class Cursor:
 
 
 def read_cursor(data: bytes) -> Cursor:
-    match unpack_untrusted(data, "cursor", len(data)):
-        case (int(watermark), dict(beyond), *more) if watermark >= 0 and (not more or type(more[0]) is int):
-            cursor = Cursor(watermark)
-            cursor.era = more[0] if more else 0
-        case _:
-            raise _bad_cursor()
+    fields = unpack_untrusted(data, "cursor", len(data))
+    if len(fields) < 2:
+        raise _bad_cursor()
+    watermark, beyond, era = fields[0], fields[1], fields[2] if len(fields) > 2 else 0
+    if not (type(watermark) is int and watermark >= 0 and isinstance(beyond, dict) and type(era) is int):
+        raise _bad_cursor()
+    cursor = Cursor(watermark)
+    cursor.era = era
     for partition, last in beyond.items():
         if not (isinstance(partition, str) and isinstance(last, tuple) and [type(n) for n in last] == [int, int]):
             raise _bad_cursor()

@@ -25,6 +25,7 @@ _POLL_RESOLUTION_S: Final = 0.001
 _MOST_SELECTED: Final = 1_024
 # How long a peer may leave a handshake unfinished, or what it was sent unacknowledged.
 _PEER_PATIENCE_MS: Final = 5_000
+_CONNECT_TIMEOUT_MS: Final = 1_500
 
 # Plain ints: pyzmq's flag enums cost a microsecond each time that they are combined.
 _DONTWAIT: Final = int(zmq.DONTWAIT)
@@ -50,6 +51,10 @@ class Link:
         self.socket.setsockopt(zmq.BACKLOG, 1_024)
         self.socket.setsockopt(zmq.HANDSHAKE_IVL, _PEER_PATIENCE_MS)
         self.socket.setsockopt(zmq.TCP_MAXRT, _PEER_PATIENCE_MS)
+        self.socket.setsockopt(zmq.CONNECT_TIMEOUT, _CONNECT_TIMEOUT_MS)
+        # A reader that never sends would not otherwise learn that its peer has dropped it.
+        for option in (zmq.TCP_KEEPALIVE, zmq.TCP_KEEPALIVE_IDLE, zmq.TCP_KEEPALIVE_INTVL):
+            self.socket.setsockopt(option, 1)
         if kind == zmq.ROUTER:
             self.socket.setsockopt(zmq.ROUTER_MANDATORY, 1)
             self.socket.setsockopt(zmq.ROUTER_HANDOVER, 1)
@@ -69,13 +74,15 @@ class Link:
         except zmq.ZMQError as error:
             raise OSError(f"cannot listen on {address}: {zmq.strerror(error.errno or 0)}") from None
 
-    def connect(self, address: str, key: KeyFile | None = None) -> None:
+    def connect(self, address: str, key: KeyFile | None = None, routing_id: bytes = b"") -> None:
         """An ipc socket is guarded by its folder, so the key is for TCP alone."""
         if key is not None and is_tcp(address):
             self.socket.setsockopt(zmq.CURVE_SERVERKEY, bytes.fromhex(key.exchange))
             self.socket.setsockopt(zmq.CURVE_PUBLICKEY, bytes.fromhex(key.public))
             self.socket.setsockopt(zmq.CURVE_SECRETKEY, bytes.fromhex(key.secret))
-            self.socket.setsockopt(zmq.ROUTING_ID, secrets.token_hex(ROUTING_ID_BYTES).encode())
+            routing_id = routing_id or secrets.token_hex(ROUTING_ID_BYTES).encode()
+        if routing_id:
+            self.socket.setsockopt(zmq.ROUTING_ID, routing_id)
         try:
             self.socket.connect(address)
         except zmq.ZMQError:

@@ -34,6 +34,7 @@ class Loop:
         self.pulse = pulse
         self.released = released
         self.finishing = False
+        self.beats = 0
         self._heartbeat_ns = heartbeat_ns
         self._next_beat_ns = time.monotonic_ns()
         self._watched: list[tuple[Any, int]] = [(_SUPERVISOR, _POLLIN)]
@@ -69,4 +70,5 @@ class Loop:
         if now_ns < self._next_beat_ns:
             return False
         self._next_beat_ns = now_ns + self._heartbeat_ns
+        self.beats += 1
         return True

@@ -22,6 +22,7 @@ from strikeline_protocol.prices import parse_price, to_decimal
 from strikeline_protocol.ticks import TICKS
 
 STATUS: Final = "status"
+METRICS: Final = "metrics"
 KEYS: Final = "keys"
 CLASSES: Final = "classes"
 SERIES: Final = "series"

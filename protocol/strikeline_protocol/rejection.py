@@ -1,5 +1,8 @@
 """The one exception with which any check refuses a request."""
 
+from collections.abc import Collection
+from difflib import get_close_matches
+
 
 class Rejection(Exception):
     """A `reason` for programs, and a `text` for people that gives the figures."""
@@ -20,3 +23,9 @@ def quoted(value: object) -> str:
         return "a number of more than 38 digits"
     text = repr(value) if isinstance(value, str | bytes) else str(value)
     return text if len(text) <= 70 else f"{text[:67]}..."
+
+
+def nearest(word: object, known: Collection[str]) -> str:
+    """To end a message with, if one of the known words is like it."""
+    close = get_close_matches(str(word).lower(), {name.lower() for name in known}, n=1)
+    return "".join(f"; did you mean {name}?" for name in sorted(set(known)) if name.lower() in close)

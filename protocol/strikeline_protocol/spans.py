@@ -11,7 +11,7 @@ from __future__ import annotations
 from typing import Final
 
 # Sequencer to router.
-ENTRIES: Final = 1  # after, through, watermark, reported (by shard), [packed journal entries]
+ENTRIES: Final = 1  # after, through, watermark, reported (by shard), [packed journal entries], the sequencer's term
 RESEND: Final = 2  # shard, reported; passed on to the shard
 QUERY: Final = 3  # peer, id, name, key, subject, watermark
 
@@ -39,6 +39,9 @@ PART: Final = 14  # shard, attempt, checkpoint, offset, next offset or 0, [(key,
 
 # Sequencer to router, whenever the router's results name another version.
 ADMITTED: Final = 15  # version, the keys that may read the feeds
+
+# To a process whose release or placement is not the listener's. It keeps this code in every release.
+REFUSED: Final = 0  # why
 
 HEARTBEAT_NS: Final = 500_000_000
 

@@ -1,4 +1,4 @@
-"""The one place that decodes a user's text file."""
+"""Users' text: the one place that decodes their files, and the one that makes their words safe to show."""
 
 import codecs
 from pathlib import Path
@@ -29,3 +29,8 @@ def read_text(path: Path) -> str:
         line = data.count(b"\n", 0, error.start) + 1
         raise UnreadableFile(f"{path}, line {line}: this is not UTF-8 text; save the file as UTF-8") from None
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def plain(text: str) -> str:
+    """Users' text stays text: a control character is shown escaped, and never reaches the terminal."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)

@@ -1,16 +1,47 @@
-"""Where a cluster's processes find each other."""
+"""Where a cluster's processes find each other, and how they know that they belong together."""
 
+import secrets
 from typing import NamedTuple
 
+from strikeline_protocol import spans
 from strikeline_protocol.key_files import KeyFile
+from strikeline_protocol.links import ROUTING_ID_BYTES, Link
+from strikeline_protocol.packing import pack, unpack
+
+_REFUSAL = pack((spans.REFUSED, ""))[:2]
 
 
 class Wiring(NamedTuple):
-    """The sequencer listens on `gateways` and `entries`, and the router on the rest. `key` guards all that are TCP."""
+    """The sequencer listens on `gateways` and `entries`, and the router on the next three. `key` guards all TCP.
+
+    `terms` is the release and the placement. A process that connects starts its routing id with them.
+    """
 
     gateways: list[str]
+    entries: list[str]
     feeds: list[str]
-    entries: str
-    work: str
-    tapes: str
+    work: list[str]
+    tapes: list[str]
+    to_sequencers: list[str]
+    to_feeds: list[str]
+    to_work: str
+    to_tapes: str
     key: KeyFile | None
+    terms: str
+
+    def connect(self, link: Link, address: str) -> None:
+        link.connect(address, self.key, f"{self.terms};{secrets.token_hex(ROUTING_ID_BYTES)}".encode())
+
+    def matching(self, link: Link, messages: list[list[bytes]]) -> list[list[bytes]]:
+        """Those from peers on the same terms. Any other is told why not."""
+        own = f"{self.terms};".encode()
+        for peer in {parts[0] for parts in messages if not parts[0].startswith(own)}:
+            theirs = peer.partition(b";")[0].decode(errors="replace")
+            link.send_to(peer, pack((spans.REFUSED, f"this host runs {theirs}, but the cluster runs {self.terms}")))
+        return [parts for parts in messages if parts[0].startswith(own)]
+
+
+def unless_refused(data: bytes) -> bytes:
+    if data.startswith(_REFUSAL):
+        raise OSError(unpack(data)[1])
+    return data

@@ -63,7 +63,7 @@ class Router:
     def from_sequencer(self, data: bytes) -> None:
         message: Row = unpack(data)
         if message[0] == spans.ENTRIES:
-            _, after, through, self._watermark, self._reported, records = message
+            _, after, through, self._watermark, self._reported, records, _ = message
             self._head = max(self._head, through)
             self._dispatch(after, through, records)
         elif message[0] == spans.RESEND:
@@ -112,6 +112,10 @@ class Router:
             lane.idle_through = lane.sent
             self._to_shard(lane.peer, pack((spans.WORK, lane.sent, lane.sent, self._watermark, 0, ())))
         self._send_results([])
+
+    def greeting(self) -> bytes:
+        """For a sequencer that may have taken over."""
+        return pack((spans.RESULTS, self._pid, (), (), self._admitted_version))
 
     def _send_results(self, idle: list[Row]) -> None:
         self._to_sequencer(pack((spans.RESULTS, self._pid, self._results, idle, self._admitted_version)))

@@ -13,6 +13,7 @@ from strikeline_protocol.loop import Loop
 from strikeline_protocol.wiring import Wiring
 from strikeline_router.core import Router
 from strikeline_router.placement import Placement
+from strikeline_router.sequencers import Sequencers
 
 _MESSAGES_PER_TURN = 256
 # A CURVE handshake has to fit too.
@@ -24,20 +25,21 @@ def run_router(loop: Loop, wiring: Wiring, placement: Placement) -> None:
     if doorkeeper is not None:
         loop.watch(doorkeeper.link)
     _start_fan_out(loop.context, wiring)
-    sequencer = loop.watch(Link(loop.context, zmq.DEALER, queue_limit=10_000))
-    sequencer.connect(wiring.entries, wiring.key)
+    sequencers = Sequencers(loop, wiring)
     shards = loop.watch(Link(loop.context, zmq.ROUTER))
-    shards.bind(wiring.work, wiring.key, CLUSTER)
-    router = Router(placement, os.getpid(), sequencer.send, shards.send_to)
+    for address in wiring.work:
+        shards.bind(address, wiring.key, CLUSTER)
+    router = Router(placement, os.getpid(), sequencers.send, shards.send_to)
     while loop.wait():
-        for peer, data in shards.drain(_MESSAGES_PER_TURN):
+        for peer, data in wiring.matching(shards, shards.drain(_MESSAGES_PER_TURN)):
             router.from_shard(peer, data)
-        for (data,) in sequencer.drain(_MESSAGES_PER_TURN):
+        for data in sequencers.arrivals():
             router.from_sequencer(data)
         if doorkeeper is not None:
             doorkeeper.answer(router.admitted)
         if loop.beat_is_due():
             router.beat()
+            sequencers.greet_the_others(router.greeting())
         router.flush()
 
 
@@ -57,7 +59,8 @@ def _start_fan_out(context: zmq.Context[zmq.Socket[bytes]], wiring: Wiring) -> N
         close()
 
     try:
-        collector.bind(wiring.tapes, wiring.key, CLUSTER)
+        for address in wiring.tapes:
+            collector.bind(address, wiring.key, CLUSTER)
         for address in wiring.feeds:
             readers.bind(address, wiring.key, MEMBERS)
     except OSError:

@@ -14,8 +14,9 @@ from typing import Final
 
 from strikeline_protocol import codes, spans
 from strikeline_protocol.packing import Row, pack
-from strikeline_sequencer.checkpoints import Checkpoint, draft_checkpoint
+from strikeline_sequencer.checkpoints import END, PIECE, STATE, Checkpoint, draft_checkpoint
 from strikeline_sequencer.errors import WriteFailure, write_failure
+from strikeline_sequencer.mirror import CHECKPOINT
 from strikeline_sequencer.records import RecordFile, draft_of, publish
 from strikeline_sequencer.stamper import Stamper
 from strikeline_sequencer.store import Store
@@ -80,6 +81,9 @@ class Checkpointer:
         if piece is None:
             self._abandon(draft, f"shard {shard} does not have its snapshot")
             return
+        if piece or len(draft.wanted) == 1:
+            self._store.mirror.add(CHECKPOINT, PIECE if piece else END, sequence, piece)
+            self._store.mirror.flush()
         try:
             if piece:
                 draft.file.add_piece(piece)
@@ -97,7 +101,8 @@ class Checkpointer:
         ledger.wants_checkpoint = False
         self._stamper.stamp_own(spans.CHECKPOINT, (codes.CHECKPOINT,))
         written = self._store.written()
-        self._draft = Draft(ledger.sequence, pack({**ledger.save(), "written": written}), written, self._shards)
+        state = pack({**ledger.save(), "written": written, "position": self._store.mirror.position()})
+        self._draft = Draft(ledger.sequence, state, written, self._shards)
 
     def _open(self, draft: Draft) -> None:
         try:
@@ -105,6 +110,7 @@ class Checkpointer:
         except OSError as error:
             self._abandon(draft, str(write_failure(self._store.data_dir / "checkpoints", error)))
             return
+        self._store.mirror.add(CHECKPOINT, STATE, draft.sequence, draft.state)
         for shard in draft.wanted:
             self._pull(draft, shard)
 

@@ -16,9 +16,9 @@ from strikeline_sequencer.records import RecordFile, draft_records, numbered_fil
 
 _MAGIC: Final = b"STRKCKPT"
 _SUFFIX: Final = ".checkpoint"
-_STATE: Final = 0
-_PIECE: Final = 1
-_END: Final = 2
+STATE: Final = 0
+PIECE: Final = 1
+END: Final = 2
 
 
 class Checkpoint:
@@ -49,14 +49,14 @@ class Checkpoint:
         records = self.records.read_from(position)
         if not records:
             raise BadCheckpoint(self.records.damage_at(position))
-        chunks = [chunk for record in records if record.after == _PIECE for chunk in unpack(record.payload)]
-        return chunks, 0 if records[-1].after == _END else records[-1].end
+        chunks = [chunk for record in records if record.after == PIECE for chunk in unpack(record.payload)]
+        return chunks, 0 if records[-1].after == END else records[-1].end
 
     def add_piece(self, piece: bytes) -> None:
-        self.records.append(_PIECE, self.sequence, piece)
+        self.records.append(PIECE, self.sequence, piece)
 
     def add_end(self) -> None:
-        self.records.append(_END, self.sequence, b"")
+        self.records.append(END, self.sequence, b"")
 
     def close(self) -> None:
         self.records.file.close()
@@ -82,7 +82,7 @@ def draft_checkpoint(disk: Disk, data_dir: Path, sequence: int, state: bytes) ->
     path = numbered_path(data_dir / "checkpoints", sequence, _SUFFIX)
     checkpoint = Checkpoint(draft_records(disk, path, _MAGIC, 0, sequence))
     try:
-        checkpoint.records.append(_STATE, sequence, state)
+        checkpoint.records.append(STATE, sequence, state)
     except OSError:
         checkpoint.close()
         raise

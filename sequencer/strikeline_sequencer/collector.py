@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable
 
 from strikeline_protocol import codes, spans
 from strikeline_protocol.packing import Row, pack, unpack
 from strikeline_sequencer.delivery import Delivery
 from strikeline_sequencer.event_log import Reports
+from strikeline_sequencer.histogram import Histogram
 from strikeline_sequencer.progress import Progress
 from strikeline_sequencer.roster import Roster
 from strikeline_sequencer.stamper import Stamper
@@ -30,12 +32,15 @@ class Collector:
         self._roster = roster
         self._delivery = delivery
         self._to_router = to_router
+        self.journal_latency = Histogram()
         self._asked_to_resend: set[int] = set()
 
     def commit(self) -> None:
         after = self._store.journal.head()
+        started = time.perf_counter()
         entries = self._stamper.sync()
         if entries is not None:
+            self.journal_latency.observe(time.perf_counter() - started)
             self._send_entries(after, self._store.journal.head(), [entries])
 
     def beat(self) -> None:
@@ -51,6 +56,9 @@ class Collector:
         if router_pid != self._roster.router_pid:
             self._roster.router_pid = router_pid
             self._send_head()
+            # If it is this sequencer that is new, the shards have results that it lacks.
+            for shard, reported in enumerate(self._progress.reported):
+                self._to_router(pack((spans.RESEND, shard, reported)))
         progress = self._progress
         reports: Reports = []
         for result in results:
@@ -101,4 +109,6 @@ class Collector:
 
     def _send_entries(self, after: int, through: int, records: list[bytes]) -> None:
         progress = self._progress
-        self._to_router(pack((spans.ENTRIES, after, through, progress.watermark, progress.reported, records)))
+        mirror = self._store.mirror
+        watermark = mirror.safe_watermark(progress.watermark)
+        self._to_router(pack((spans.ENTRIES, after, through, watermark, progress.reported, records, mirror.term)))

@@ -17,6 +17,7 @@ from strikeline_protocol.rejection import Rejection, quoted
 from strikeline_sequencer.checkpointer import Checkpointer
 from strikeline_sequencer.collector import Collector
 from strikeline_sequencer.delivery import Connection, Delivery
+from strikeline_sequencer.errors import StorageError
 from strikeline_sequencer.gateway import Gateway
 from strikeline_sequencer.ledger import Ledger
 from strikeline_sequencer.progress import Progress
@@ -28,6 +29,7 @@ from strikeline_sequencer.timekeeper import Timekeeper
 _BEATS_PER_SECOND: Final = 1_000_000_000 // spans.HEARTBEAT_NS
 # After a restart, sessions have 5 s to log in again before their disconnects are journaled.
 _BEATS_TO_RETURN: Final = 5 * _BEATS_PER_SECOND + 1
+_BEATS_TO_WAIT_FOR_SHARDS: Final = 12 * _BEATS_PER_SECOND
 _WAITING_FRAMES_NS: Final = 20_000_000
 
 
@@ -60,6 +62,7 @@ class Sequencer:
         self._started_at = self.ledger.sequence + 1
         self._is_finishing = False
         self._beats = 0
+        self._beats_without_shards = 0
         self._beats_since_ready = 0
 
     def start(self, now_ns: int) -> None:
@@ -69,6 +72,8 @@ class Sequencer:
     def finish(self) -> bool:
         """For a clean stop: take no more frames, and end the journal with a checkpoint. True once that is done."""
         self._is_finishing = True
+        if self._beats_without_shards > _BEATS_TO_WAIT_FOR_SHARDS:
+            raise StorageError("there is no last checkpoint, since a shard is not answering; stop the sequencer first")
         is_done = self._store.latest() == self.ledger.sequence
         self.ledger.wants_checkpoint = not is_done
         return is_done
@@ -120,6 +125,7 @@ class Sequencer:
         self._collector.beat()
         self._checkpointer.beat()
         self._beats += 1
+        self._beats_without_shards += self._is_finishing and not self._roster.all_are_heard()
         is_second = self._beats % _BEATS_PER_SECOND == 0
         if is_second:
             self._gateway.next_second()
@@ -153,8 +159,8 @@ class Sequencer:
     def _ask(self, peer: bytes, connection: Connection | None, query: Row) -> None:
         _, query_id, name, key, subject = query
         subject = _permitted_subject(connection, name, subject)
-        if name in (queries.STATUS, queries.MEMBERS):
-            rows: list[Any] = [self._status()] if name == queries.STATUS else [*self.ledger.members.rows()]
+        rows = self._own_answer(name)
+        if rows is not None:
             self._gateway.replies.append((peer, pack((frames.REPLY, query_id, 0, 1, rows))))
         elif name not in queries.ANSWERED_BY_SHARDS:
             raise Rejection("malformed", f"there is no query {quoted(name)}")
@@ -165,10 +171,34 @@ class Sequencer:
                 pack((spans.QUERY, peer, query_id, name, key, subject, max(since, self._progress.watermark)))
             )
 
+    def _own_answer(self, name: str) -> list[Any] | None:
+        if name == queries.MEMBERS:
+            return self.ledger.members.rows()
+        if name == queries.METRICS:
+            return [self._status() | self._metrics()]
+        return [self._status()] if name == queries.STATUS else None
+
+    def _metrics(self) -> dict[str, Any]:
+        return {
+            "lag": [self._store.journal.head() - reported for reported in self._progress.reported],
+            "rejections": self._roster.rejections,
+            "refusals": self._gateway.refusals,
+            "journal_seconds": self._collector.journal_latency.describe(),
+            "waiting_bytes": self._gateway.pacer.waiting_bytes,
+            "connections": len(self.delivery.by_peer),
+            "connections_behind": self.delivery.count_behind(),
+        }
+
     def _status(self) -> dict[str, Any]:
         ready = self.released and self._has_replayed() and self._roster.all_are_heard()
         stored = {"checkpoint": self._store.latest(), "history_after": self._store.log.segments.floor()}
-        return {"ready": ready, "sequence": self._store.journal.head(), **stored, **self._roster.describe()}
+        return {
+            "ready": ready,
+            "starting": not self.released,
+            "sequence": self._store.journal.head(),
+            **stored,
+            **self._roster.describe(),
+        }
 
 
 def _permitted_subject(connection: Connection | None, name: str, subject: str) -> str:

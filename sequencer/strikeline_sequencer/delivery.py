@@ -65,6 +65,9 @@ class Delivery:
     def of_session(self, session: Session) -> Connection | None:
         return self._by_session.get(session.number)
 
+    def count_behind(self) -> int:
+        return len(self._behind)
+
     def count_of(self, member: str) -> int:
         return len(self._by_member[member]) if member in self._by_member else 0
 

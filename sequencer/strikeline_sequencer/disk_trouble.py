@@ -21,7 +21,9 @@ class DiskTrouble:
     """It has no say in what was stamped and not synced. A new start finds that out from the disk."""
 
     def __init__(self, cause: str, status: dict[str, Any]) -> None:
-        self._refusal = Rejection("storage_failed", f"the exchange takes nothing until its disk works: {cause}")
+        self._refusal = Rejection(
+            "storage_failed", f"the exchange takes nothing until its journal can be written: {cause}"
+        )
         self._status = {**status, "ready": False, "why": self._refusal.text}
         _log.error("%s", self._refusal.text)
 

@@ -19,5 +19,9 @@ class WriteFailure(StorageError):
     """The disk is full or failing. What was stored before is sound."""
 
 
+class Fenced(Exception):
+    """Another sequencer has written to the stream, so this one is no longer the active one."""
+
+
 def write_failure(path: Path, error: BaseException) -> WriteFailure:
     return WriteFailure(f"cannot write {path}: {getattr(error, 'strerror', None) or error}")

@@ -9,6 +9,7 @@ from strikeline_protocol.cursors import Cursor
 from strikeline_protocol.packing import pack, unpack
 from strikeline_sequencer.disk import Disk
 from strikeline_sequencer.errors import StorageError
+from strikeline_sequencer.mirror import EVENTS, Mirror
 from strikeline_sequencer.segments import Segments
 
 Reports = list[tuple[str, bytes]]
@@ -17,7 +18,8 @@ Reports = list[tuple[str, bytes]]
 class EventLog:
     """A record's `after` is the watermark once it is counted, and its `through` the highest sequence number so far."""
 
-    def __init__(self, disk: Disk, data_dir: Path, segment_bytes: int) -> None:
+    def __init__(self, disk: Disk, data_dir: Path, segment_bytes: int, mirror: Mirror) -> None:
+        self._mirror = mirror
         self.segments = Segments(disk, data_dir / "events", b"STRKEVTS", segment_bytes)
 
     def recover(self, checked_after: int) -> Cursor:
@@ -47,4 +49,6 @@ class EventLog:
         self.append(sequence, sequence, [])
 
     def append(self, watermark: int, highest: int, reports: Reports) -> None:
-        self.segments.append(watermark, max(self.segments.through, highest, watermark), pack(reports), False)
+        through, payload = max(self.segments.through, highest, watermark), pack(reports)
+        self.segments.append(watermark, through, payload, False)
+        self._mirror.add(EVENTS, watermark, through, payload)

@@ -33,6 +33,7 @@ class Gateway:
     ) -> None:
         self.replies: list[tuple[bytes, bytes]] = []
         self.pinged: dict[Connection, None] = {}
+        self.refusals: dict[str, int] = {}
         self.logins = Logins(stamper, delivery, limits, self.replies)
         self.pacer = Pacer(self._stamp)
         self._stamper = stamper
@@ -52,6 +53,7 @@ class Gateway:
                 query_id = frame[1]
             self._handle(peer, key, frame, len(parts[0]))
         except Rejection as rejection:
+            self.refusals[rejection.reason] = self.refusals.get(rejection.reason, 0) + 1
             self.replies.append((peer, frames.error(rejection, query_id)))
 
     def next_second(self) -> None:

@@ -10,6 +10,7 @@ from typing import Final
 from strikeline_protocol.packing import Row, unpack
 from strikeline_sequencer.disk import Disk
 from strikeline_sequencer.errors import StorageError
+from strikeline_sequencer.mirror import JOURNAL, Mirror
 from strikeline_sequencer.records import Record
 from strikeline_sequencer.segments import Segments
 
@@ -19,7 +20,8 @@ _log: Final = logging.getLogger(__name__)
 class Journal:
     """One record for each sync: the packed entries after one sequence number, through another."""
 
-    def __init__(self, disk: Disk, data_dir: Path, segment_bytes: int) -> None:
+    def __init__(self, disk: Disk, data_dir: Path, segment_bytes: int, mirror: Mirror) -> None:
+        self._mirror = mirror
         self.segments = Segments(disk, data_dir / "journal", b"STRKJRNL", segment_bytes)
 
     def head(self) -> int:
@@ -53,13 +55,17 @@ class Journal:
         torn = segments.cut()
         if torn:
             _log.warning("dropped a torn last record of %d bytes from %s", torn, segments.files[-1].path)
-        if segments.files:
+        if segments.files and not self._mirror.is_durable:
             # The last life may have died between a write and its sync.
             segments.files[-1].file.sync()
 
     def append(self, through: int, packed_entries: bytes) -> None:
-        """Returns once the entries are on the disk."""
-        self.segments.append(self.head(), through, packed_entries, True)
+        """Returns once the entries are on the disk, or safe in the mirror."""
+        is_mirrored = self._mirror.is_durable
+        if is_mirrored:
+            self._mirror.add(JOURNAL, self.head(), through, packed_entries)
+            self._mirror.flush()
+        self.segments.append(self.head(), through, packed_entries, not is_mirrored)
 
     def read_after(self, sequence: int) -> list[Record]:
         position = self.segments.position_before(sequence)

@@ -54,7 +54,7 @@ class Pacer:
         self._stamp = stamp
         self._accounts: dict[str, Account] = {}
         self._backlogged: dict[Account, None] = {}
-        self._waiting_bytes = 0
+        self.waiting_bytes = 0
         self._done_through = 0
 
     def offer(self, frame: Frame) -> None:
@@ -65,12 +65,12 @@ class Pacer:
         if not account.waiting and account.has_room(self._done_through):
             self._admit(account, frame)
             return
-        if account.waiting_bytes >= MEMBER_WAITING_BYTES or self._waiting_bytes >= ALL_WAITING_BYTES:
+        if account.waiting_bytes >= MEMBER_WAITING_BYTES or self.waiting_bytes >= ALL_WAITING_BYTES:
             text = f"{account.waiting_bytes:,} bytes of this member's frames are waiting; send this one again later"
             raise Rejection("overloaded", text)
         account.waiting.append(frame)
         account.waiting_bytes += frame.size
-        self._waiting_bytes += frame.size
+        self.waiting_bytes += frame.size
         self._backlogged[account] = None
 
     def release(self, done_through: int) -> bool:
@@ -80,7 +80,7 @@ class Pacer:
             while account.waiting and account.has_room(done_through):
                 frame = account.waiting.popleft()
                 account.waiting_bytes -= frame.size
-                self._waiting_bytes -= frame.size
+                self.waiting_bytes -= frame.size
                 if frame.connection.is_attached:
                     self._admit(account, frame)
             if not account.waiting:

@@ -23,7 +23,9 @@ _log = logging.getLogger(__name__)
 def recover(store: Store, confirm: Confirm) -> tuple[Ledger, Cursor]:
     """The sequencer's state at the journal's end, and all that the event log holds."""
     damaged = open_checkpoints(store)
-    checked_after = store.checkpoints[-2].sequence if len(store.checkpoints) > 1 else 0
+    # What a mirror has need not be checked here, and a takeover has no time for it.
+    older = store.checkpoints[-2].sequence if len(store.checkpoints) > 1 else 0
+    checked_after = store.latest() if store.mirror.is_durable else older
     logged = store.log.recover(checked_after)
     start = _starting_point(store, logged.watermark, damaged)
     ledger = replay_ledger(store, start, min(checked_after, 0 if start is None else start.sequence))

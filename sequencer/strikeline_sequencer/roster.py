@@ -23,6 +23,7 @@ class Roster:
         self._vitals: dict[int, Row] = {}
         self._heard_at = [-_SILENT_BEATS] * shards
         self._beats = 0
+        self.rejections: list[dict[str, int]] = [{}] * shards
         self._classes: list[Row] = [()] * shards
         # Each shard's count of messages at the last few beats, the latest last.
         self._counts: deque[dict[int, int]] = deque([{}], maxlen=_LOAD_BEATS + 1)
@@ -30,7 +31,7 @@ class Roster:
     def note_shard(self, shard: int, vitals: Row) -> None:
         self._vitals[shard] = vitals
         if vitals[6] is not None:
-            self._classes[shard] = vitals[6]
+            self._classes[shard], self.rejections[shard] = vitals[6], vitals[8]
         self._heard_at[shard] = self._beats
 
     def note_loading(self, shard: int) -> None:
@@ -52,6 +53,7 @@ class Roster:
         shards: list[dict[str, Any]] = [
             {"role": "shard", "pid": vitals[0], "shard": index, "series": vitals[1], "trades": vitals[2]}
             | {"classes": sorted(self._classes[index]), "messages": vitals[5], "messages_per_s": self._load(index)}
+            | {"open_routes": vitals[7], "answering": self._beats - self._heard_at[index] < _SILENT_BEATS}
             for index, vitals in sorted(self._vitals.items())
         ]
         today = next((vitals[3] for vitals in self._vitals.values()), (None, None, None, False, False))

@@ -4,6 +4,7 @@ import os
 import time
 from contextlib import closing
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import zmq
 
@@ -17,49 +18,77 @@ from strikeline_sequencer.core import Sequencer
 from strikeline_sequencer.disk import Disk
 from strikeline_sequencer.disk_trouble import DiskTrouble, can_write
 from strikeline_sequencer.doors import Doors
-from strikeline_sequencer.errors import BadCheckpoint, WriteFailure
+from strikeline_sequencer.errors import BadCheckpoint, Fenced, StorageError, WriteFailure
 from strikeline_sequencer.recovery import Confirm, recover
+from strikeline_sequencer.replication.terms import StreamTerms
 from strikeline_sequencer.roster import Roster
-from strikeline_sequencer.store import MIB, Store
+from strikeline_sequencer.store import MIB, STREAM_FILE, Store
+
+if TYPE_CHECKING:
+    from strikeline_sequencer.replication.replica import Replica
 
 _MESSAGES_PER_TURN = 256
 
 
 class SequencerServer:
-    def __init__(self, loop: Loop, wiring: Wiring, data_dir: Path, shards: int) -> None:
+    def __init__(self, loop: Loop, wiring: Wiring, data_dir: Path, shards: int, limits: Limits) -> None:
         self._loop = loop
         self._wiring = wiring
         self._data_dir = data_dir
-        self._roster = Roster(shards, os.getpid(), wiring.feeds)
+        self._limits = limits
+        self._roster = Roster(shards, os.getpid(), wiring.to_feeds)
         self._doorkeeper = None if wiring.key is None else Doorkeeper(loop.context, wiring.key.public)
         self._members: Members | None = None
+        self._replica: Replica | None = None
         self._doors = Doors(loop.context, wiring)
-        for link in self._doors.links + ([] if self._doorkeeper is None else [self._doorkeeper.link]):
+        self._router = RouterPeer(Link(loop.context, zmq.ROUTER, queue_limit=10_000), wiring)
+        for link in [*self._doors.links, self._router.link, *([self._doorkeeper.link] if self._doorkeeper else [])]:
             loop.watch(link)
 
-    def run(self, limits: Limits, simulated_clock: bool, confirm: Confirm) -> None:
-        router = self._loop.watch(Link(self._loop.context, zmq.ROUTER, queue_limit=10_000))
-        peer = RouterPeer(router)
-        with closing(Store(Disk(), self._data_dir, limits.retained_mb * MIB)) as store:
+    def run(self, simulated_clock: bool, confirm: Confirm, stream: StreamTerms | None) -> None:
+        """With a stream it listens only once it holds the lease."""
+        cap_bytes = self._limits.retained_mb * MIB
+        if stream is None:
+            if (self._data_dir / STREAM_FILE).exists():
+                raise StorageError(f"{self._data_dir} is a copy of a JetStream stream; give its servers as --journal")
+            self._lead(Store(Disk(), self._data_dir, cap_bytes), simulated_clock, confirm)
+            return
+        from strikeline_sequencer.replication.replica import Replica
+
+        with closing(Replica(self._loop, stream, self._data_dir, cap_bytes)) as self._replica:
             try:
+                if self._replica.take_the_lease():
+                    self._lead(Store(Disk(), self._data_dir, cap_bytes, self._replica.leader), simulated_clock, confirm)
+            except Fenced as reason:
+                raise StartAgain(str(reason)) from None
+            except WriteFailure as error:
+                raise (StartAgain(str(error)) if self._loop.released and not self._loop.finishing else error) from None
+
+    def _lead(self, store: Store, simulated_clock: bool, confirm: Confirm) -> None:
+        with closing(store):
+            try:
+                self._loop.pulse.ask_for_patience()
                 recovered = recover(store, confirm)
                 self._members = recovered[0].members
-                send = self._doors.send
-                sequencer = Sequencer(store, recovered, self._roster, limits, simulated_clock, send, peer.send)
+                if self._replica is not None:
+                    logs = (store.journal.head(), store.log.segments.through)
+                    self._replica.leader.start_after(*logs, recovered[1].watermark)
+                links = (self._doors.send, self._router.send)
+                sequencer = Sequencer(store, recovered, self._roster, self._limits, simulated_clock, *links)
                 sequencer.start(time.time_ns())
-                router.bind(self._wiring.entries, self._wiring.key, CLUSTER)
+                self._router.listen()
                 self._doors.listen()
-                self._serve(sequencer, peer)
+                self._serve(sequencer, store)
             except BadCheckpoint as error:
                 raise StartAgain(str(error)) from None
             except WriteFailure as error:
                 if not self._loop.released:
                     raise
                 stored = {"sequence": store.journal.head(), "checkpoint": store.latest()}
-                self._wait_for_the_disk(DiskTrouble(str(error), stored | self._roster.describe()), store.disk, router)
+                self._wait_for_the_disk(DiskTrouble(str(error), stored | self._roster.describe()), store.disk)
 
-    def _serve(self, sequencer: Sequencer, router: "RouterPeer") -> None:
-        loop = self._loop
+    def _serve(self, sequencer: Sequencer, store: Store) -> None:
+        loop, replica = self._loop, self._replica
         wait_ns: int | None = 0
         while loop.wait(wait_ns):
             sequencer.released = loop.released
@@ -67,25 +96,34 @@ class SequencerServer:
             for peer, key, parts in self._doors.arrivals():
                 sequencer.from_client(peer, key, parts, time.time_ns())
             sequencer.commit()
-            for data in router.arrivals():
+            for data in self._router.arrivals():
                 sequencer.from_router(data, time.time_ns())
             if loop.beat_is_due():
                 sequencer.beat()
             if loop.finishing and sequencer.finish():
-                return
+                break
             wait_ns = sequencer.step(time.time_ns())
+            if replica is not None:
+                lease_ns = replica.keep_the_lease(store)
+                wait_ns = lease_ns if wait_ns is None else min(wait_ns, lease_ns)
+        if replica is not None:
+            replica.give_up_the_lease(store)
 
-    def _wait_for_the_disk(self, trouble: DiskTrouble, disk: Disk, router: Link) -> None:
+    def _wait_for_the_disk(self, trouble: DiskTrouble, disk: Disk) -> None:
         self._doors.listen()
         while self._loop.wait():
             if self._loop.finishing:
-                raise WriteFailure("there is no last checkpoint, since the disk cannot be written")
+                raise WriteFailure("there is no last checkpoint, since the journal cannot be written")
             self._keep_the_door()
-            router.drain(_MESSAGES_PER_TURN)
+            self._router.arrivals()
             for peer, _, parts in self._doors.arrivals():
                 self._doors.send(peer, trouble.answer(parts))
-            if self._loop.beat_is_due() and can_write(disk, self._data_dir):
-                raise StartAgain("the disk works again")
+            if self._loop.beat_is_due() and self._can_write(disk):
+                raise StartAgain("the journal can be written again")
+
+    def _can_write(self, disk: Disk) -> bool:
+        """A sequencer whose own disk has failed writes no probe, so that its lease runs out."""
+        return can_write(disk, self._data_dir) and (self._replica is None or self._replica.leader.has_room())
 
     def _keep_the_door(self) -> None:
         if self._doorkeeper is not None:
@@ -95,15 +133,20 @@ class SequencerServer:
 class RouterPeer:
     """Talks to the router that spoke last. A dead one's TCP connection can linger, and must get no share."""
 
-    def __init__(self, link: Link) -> None:
-        self._link = link
+    def __init__(self, link: Link, wiring: Wiring) -> None:
+        self.link = link
+        self._wiring = wiring
         self._peer = b"none"
 
+    def listen(self) -> None:
+        for address in self._wiring.entries:
+            self.link.bind(address, self._wiring.key, CLUSTER)
+
     def arrivals(self) -> list[bytes]:
-        messages = self._link.drain(_MESSAGES_PER_TURN)
+        messages = self._wiring.matching(self.link, self.link.drain(_MESSAGES_PER_TURN))
         if messages:
             self._peer = messages[-1][0]
         return [parts[1] for parts in messages]
 
     def send(self, data: bytes) -> None:
-        self._link.send_to(self._peer, data)
+        self.link.send_to(self._peer, data)

@@ -10,9 +10,12 @@ from strikeline_sequencer.checkpoints import Checkpoint
 from strikeline_sequencer.disk import Disk
 from strikeline_sequencer.event_log import EventLog
 from strikeline_sequencer.journal import Journal
+from strikeline_sequencer.mirror import Mirror
 from strikeline_sequencer.segments import Segments
 
 MIB: Final = 1024 * 1024
+# A data directory that has this file is a copy of a stream.
+STREAM_FILE: Final = "stream.json"
 _SEGMENT_BYTES: Final = 32 * MIB
 _BYTES_BETWEEN_CHECKPOINTS: Final = 128 * MIB
 _CHECKPOINTS_KEPT: Final = 2
@@ -22,15 +25,16 @@ _log: Final = logging.getLogger(__name__)
 class Store:
     """`checkpoints` has the sound ones, oldest first. A small cap brings smaller segments and more checkpoints."""
 
-    def __init__(self, disk: Disk, data_dir: Path, cap_bytes: int = 4_096 * MIB) -> None:
+    def __init__(self, disk: Disk, data_dir: Path, cap_bytes: int = 4_096 * MIB, mirror: Mirror | None = None) -> None:
         self.disk = disk
         self.data_dir = data_dir
+        self.mirror = mirror or Mirror()
         self.checkpoints: list[Checkpoint] = []
         self._cap_bytes = cap_bytes
         segment_bytes = min(_SEGMENT_BYTES, cap_bytes // 16)
-        self.journal = Journal(disk, data_dir, segment_bytes)
+        self.journal = Journal(disk, data_dir, segment_bytes, self.mirror)
         try:
-            self.log = EventLog(disk, data_dir, segment_bytes)
+            self.log = EventLog(disk, data_dir, segment_bytes, self.mirror)
         except OSError:
             self.journal.segments.close()
             raise
@@ -52,6 +56,8 @@ class Store:
         self.checkpoints.append(checkpoint)
         while len(self.checkpoints) > _CHECKPOINTS_KEPT:
             self._drop(self.checkpoints.pop(0))
+        if len(self.checkpoints) == _CHECKPOINTS_KEPT:
+            self.mirror.trim(self.checkpoints[0].state()["position"])
 
     def trim(self) -> None:
         """Drop the oldest segments while over the cap, but none that the older checkpoint would need."""

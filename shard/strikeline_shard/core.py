@@ -173,6 +173,7 @@ class Shard:
     def _forget_events(self) -> None:
         """The sequencer has the events so far already."""
         self.engine.out.clear()
+        self.engine.out.rejections.clear()
         self.publisher.note_loss()
         self._results.start_after(self._applied)
 

@@ -65,8 +65,9 @@ class Results:
         today = (day.written(), *hours, day.closed_by_operator, day.is_moved_back)
         vitals = (self._pid, market.series_count, out.trade_count, today, engine.next_deadline_ns())
         self._series_told = market.series_count
-        load = (messages, market.underlyings() if with_classes else None)
-        return pack((spans.DONE, self._shard, after, through, first, reports, held, (*vitals, *load)))
+        rejections = out.rejections if with_classes else None
+        load = (messages, market.underlyings() if with_classes else None, out.open_routes)
+        return pack((spans.DONE, self._shard, after, through, first, reports, held, (*vitals, *load, rejections)))
 
 
 def step_that_cannot_be_packed(out: Outbox) -> Step | None:

@@ -10,7 +10,7 @@ import zmq
 
 from strikeline_protocol.links import Link
 from strikeline_protocol.loop import Loop
-from strikeline_protocol.wiring import Wiring
+from strikeline_protocol.wiring import Wiring, unless_refused
 from strikeline_shard.core import Shard
 from strikeline_shard.engine.engine import Engine
 from strikeline_shard.publisher import Publisher
@@ -30,11 +30,11 @@ def run_shard(loop: Loop, wiring: Wiring, index: int, owns: Callable[[str], bool
     gc.disable()
     gc.freeze()
     work = loop.watch(Link(loop.context, zmq.DEALER))
-    work.connect(wiring.work, wiring.key)
+    wiring.connect(work, wiring.to_work)
     feeds = loop.watch(Link(loop.context, zmq.XPUB, queue_limit=10_000))
     # Tell of every new reader, not only of a topic's first.
     feeds.socket.setsockopt(zmq.XPUB_VERBOSE, 1)
-    feeds.connect(wiring.tapes, wiring.key)
+    feeds.connect(wiring.to_tapes, wiring.key)
     publisher = Publisher(secrets.randbits(48), feeds.send_to)
     with closing(ForkingCamera()) as camera:
         uploader = Uploader(index, camera, work.send)
@@ -44,7 +44,7 @@ def run_shard(loop: Loop, wiring: Wiring, index: int, owns: Callable[[str], bool
             for parts in feeds.drain(_MESSAGES_PER_TURN):
                 _note_subscription(shard, parts[0])
             for parts in work.drain(_MESSAGES_PER_TURN):
-                shard.receive(parts[0])
+                shard.receive(unless_refused(parts[0]))
             if loop.beat_is_due():
                 shard.beat()
 

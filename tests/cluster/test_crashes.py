@@ -130,7 +130,7 @@ def test_a_full_disk_stops_the_taking_of_requests_until_there_is_room(tmp_path):
         resource.prlimit(up.pids[0], resource.RLIMIT_FSIZE, (size + 20, resource.RLIM_INFINITY))
         with client.batch(wait=False):
             order = client.buy(CALL, 1, "1.00")
-        up.wait_to_hear("takes nothing until its disk works")
+        up.wait_to_hear("takes nothing until its journal can be written")
         with pytest.raises(Timeout, match=r"cannot write .*journal.*File too large"):
             order.wait(timeout=1.5)
         done = strikeline("status", "--data-dir", tmp_path)

@@ -8,12 +8,9 @@ import zmq
 from zmq.utils.monitor import recv_monitor_message
 
 from strikeline import AwayMarket, Client, InvalidRequest, Operator, RequestRejected, SessionEnded
-from strikeline.startup import log_in_once_replayed, wait_until_ready
-from strikeline_deploy.plan import Plan
-from strikeline_deploy.supervisor import Supervisor
 from strikeline_protocol.key_files import new_key, read_key
 from tests.support.desk import CALL
-from tests.support.processes import Up, free_ports, strikeline
+from tests.support.processes import Up, config_file, free_ports, strikeline
 from tests.support.wire import ERROR, LOGIN, QUERY, Wire
 
 NAMES = ["ALICE", "BOB", "ROGUE", "CARELESS"]
@@ -151,22 +148,16 @@ def test_a_revoked_key_is_refused_at_once_and_after_a_restart(tmp_path):
 
 
 def test_the_links_inside_take_only_the_exchanges_own_key(keyed, tmp_path):
-    port = free_ports(3)
-    links = {name: f"tcp://127.0.0.1:{port + n}" for n, name in enumerate(["entries", "work", "tapes"])}
-    with (
-        Supervisor(Plan(tmp_path, 2, keys=keyed.keys, links=links)) as supervisor,
-        log_in_once_replayed(tmp_path, lambda: supervisor.watch(0)) as operator,
-    ):
-        operator.list_class("XYZ", [CALL])
-        supervisor.release()
-        wait_until_ready(operator, lambda: supervisor.watch(0))
-        with operator.feed(CALL) as feed, Client(tmp_path, "A") as client:
-            client.buy(CALL, 1, "1.00")
-            assert feed.next_event().series == CALL
+    port = free_ports(6)
+    host = f'hosts.a = {{ address = "127.0.0.1", port = {port}, runs = ["sequencer", "router", "shard-0"] }}'
+    with Up(tmp_path / "data", config_file(tmp_path, host), "--host", "a", "--keys", keyed.keys):
         keys = [curve(read_key(keyed.keys / "exchange.secret")), curve(read_key(keyed.key("OPERATOR"))), {}]
-        for name, address in links.items():
-            kind = zmq.PUB if name == "tapes" else zmq.DEALER
-            assert [is_admitted(address, kind, each) for each in keys] == [True, False, False]
+        for offset, kind in ((2, zmq.DEALER), (3, zmq.DEALER), (4, zmq.PUB)):
+            assert [is_admitted(f"tcp://127.0.0.1:{port + offset}", kind, each) for each in keys] == [
+                True,
+                False,
+                False,
+            ]
 
 
 def test_keys_and_data_are_private_to_their_owner(keyed, tmp_path):

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from strikeline_deploy.verification import verify
 from strikeline_protocol import codes, spans
 from strikeline_protocol.packing import pack, unpack
-from strikeline_sequencer.journal import Journal
+from strikeline_sequencer.store import Store
 from strikeline_shard.engine.engine import Engine
 from strikeline_shard.engine.stamp import read_stamp
 from tests.simulation.disk import SimulatedDisk
@@ -40,8 +40,10 @@ def check(world):
 
 def whole_journal(disk):
     whole = SimulatedDisk(None)
-    whole.paths = disk.attic | disk.paths
-    return list(Journal(whole, DATA_DIR, 0).entries(0, 0))
+    whole.paths = {
+        path: contents for path, contents in (disk.attic | disk.paths).items() if path.parent.name == "journal"
+    }
+    return list(Store(whole, DATA_DIR).journal.entries(0, 0))
 
 
 def sections_of(entry):

@@ -2,13 +2,14 @@
 
 import json
 import os
+import random
 import signal
 import socket
 import subprocess
 import sys
 import threading
 import time
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 COMMAND = [sys.executable, "-m", "strikeline_tools"]
@@ -35,9 +36,10 @@ def is_running(pid):
 def free_ports(count=2):
     """The first of several in a row on loopback."""
     while True:
-        with ExitStack() as probes, suppress(OSError, OverflowError):
-            first = probes.enter_context(socket.create_server(("127.0.0.1", 0))).getsockname()[1]
-            for port in range(first + 1, first + count):
+        # Below those that the system gives to outgoing connections.
+        first = random.SystemRandom().randrange(10_000, 30_000)
+        with ExitStack() as probes, suppress(OSError):
+            for port in range(first, first + count):
                 probes.enter_context(socket.create_server(("127.0.0.1", port)))
             return first
 
@@ -51,12 +53,37 @@ def config_file(folder, text):
     return folder / "cluster.toml"
 
 
-class Up:
-    """`strikeline up`, in a process group of its own, ready to trade."""
+@contextmanager
+def loading(*flags, within=()):
+    """`strikeline load` for the length of the block. Afterwards it must have lost and repeated nothing."""
+    command = [*within, *COMMAND, "load", "--json", "--profile", "mixed", "--seconds", "600", *map(str, flags)]
+    found = {}
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as load:
+        try:
+            assert "a second" in (first := load.stderr.readline()), first
+            yield found
+            load.terminate()
+            output, errors = load.communicate(timeout=100)
+        finally:
+            load.kill()
+    assert load.returncode == 0, errors
+    found |= json.loads(output)
+    assert (found["lost"], found["duplicated"], found["sent"]) == (0, 0, found["answered"])
 
-    def __init__(self, data_dir, *arguments, **options):
+
+def wait_for_trading(up, messages=500):
+    """Until so many more have been journaled by the sequencer there."""
+    start = up.wait_until_ready().first_status["sequence"]
+    wait_until(lambda: up.wait_until_ready().first_status["sequence"] > start + messages, timeout=60)
+
+
+class Up:
+    """`strikeline up`, in a process group of its own, ready to trade if it `waits`."""
+
+    def __init__(self, data_dir, *arguments, waits=True, within=(), **options):
+        self._waits = waits
         self.data_dir = Path(data_dir)
-        command = [*COMMAND, "up", "--data-dir", str(data_dir), *map(str, arguments)]
+        command = [*within, *COMMAND, "up", "--data-dir", str(data_dir), *map(str, arguments)]
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "stdin": subprocess.DEVNULL}
         self.process = subprocess.Popen(command, text=True, start_new_session=True, **pipes, **options)
         self.said = ""
@@ -64,8 +91,11 @@ class Up:
         self._listener.start()
 
     def __enter__(self):
+        return self.wait_until_ready() if self._waits else self
+
+    def wait_until_ready(self):
         try:
-            self.first_status = wait_until(self._ready_status)
+            self.first_status = wait_until(self._ready_status, timeout=60)
         except BaseException:
             self.__exit__()
             raise

@@ -41,6 +41,10 @@ class Queries:
     def abandon(self, query: Query) -> None:
         self._open.pop(query.number, None)
 
+    def ask_again(self) -> None:
+        for query in self._open.values():
+            query.ask_at = 0.0
+
     def tick(self, now: float) -> None:
         for query in islice(self._open.values(), MAX_OPEN_QUERIES):
             if now >= query.ask_at:

@@ -154,7 +154,7 @@ class Session:
             return
         # A later login than ours is one that we had given up on, and that came through after all.
         if login > self._login or number > self._deliveries + 1:
-            self._start_over(0.0)
+            self.start_over(0.0)
         elif number > self._deliveries:
             self._deliveries = number
             cursor.advance(watermark)
@@ -169,13 +169,13 @@ class Session:
     def _error(self, reason: str, text: str) -> None:
         if reason in _PAUSES_S:
             self.holdup = text
-            self._start_over(_PAUSES_S[reason])
+            self.start_over(_PAUSES_S[reason])
         elif reason not in ("not_logged_in", "frame_gap"):
             self.ended = SessionEnded(reason, f"the exchange ended {self.member}'s session: {text}")
         elif self.logged_in:
-            self._start_over(0.0)
+            self.start_over(0.0)
 
-    def _start_over(self, pause_s: float) -> None:
+    def start_over(self, pause_s: float) -> None:
         self.logged_in = False
         self.outgoing.clear()
         self._speak_at = self._now + pause_s

@@ -40,6 +40,8 @@ class Outbox:
         # The session whose message is in hand.
         self.session = 0
         self.trade_count = 0
+        self.open_routes = 0
+        self.rejections: dict[str, int] = {}
         self._partition = ""
         self._underlying = ""
         self._answering: Stamp | None = None
@@ -90,6 +92,7 @@ class Outbox:
         self._report(member, (codes.ACCEPTED, self._sequence, self._index, series, order_id))
 
     def rejected(self, member: str, series: str | None, order_id: str | None, reason: str, text: str) -> None:
+        self.rejections[reason] = self.rejections.get(reason, 0) + 1
         self._report(member, (codes.REJECTED, self._sequence, self._index, series, order_id, reason, text))
 
     def fill(self, order: Order, qty: int, price: int, execution_id: str) -> None:
@@ -123,6 +126,7 @@ class Outbox:
         self._report_details(order.member, codes.ELECTED, (order.book.series, order.id))
 
     def route(self, route: Route) -> None:
+        self.open_routes += 1
         order = route.order
         series = order.book.series
         details = (series, order.id, order.side, route.qty, route.price, route.id, route.market, True, codes.IOC)

@@ -24,6 +24,7 @@ from strikeline_shard.snapshots.fields import Fields, assign
 def load_partition(market: Market, name: str, saved: Fields) -> None:
     partition = market.partition(name, market.directory.find(saved["underlying"]))
     Loader(partition).load(saved)
+    market.out.open_routes += sum([route.settled_qty is None for route in partition.routes.values()])
     market.series_count += len(partition.books)
     market.out.trade_count += sum([book.trade_number for book in partition.books_and_stock()])
 

@@ -88,6 +88,7 @@ def _end(route: Route, filled: int, price: int) -> None:
     order = route.order
     book = order.book
     handling = order.handled()
+    book.out.open_routes -= 1
     if route.timer is not None:
         route.timer.stop()
     if filled:

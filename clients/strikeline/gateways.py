@@ -1,0 +1,88 @@
+"""A station's connections to a cluster's sequencers, of which one is active."""
+
+from collections import deque
+from collections.abc import Callable
+from typing import Any
+
+import zmq
+
+from strikeline.errors import InvalidRequest, SessionEnded
+from strikeline.handshakes import Handshakes
+from strikeline_protocol import frames, queries
+from strikeline_protocol.addresses import is_tcp
+from strikeline_protocol.key_files import KeyFile
+from strikeline_protocol.links import Link
+from strikeline_protocol.packing import pack
+
+_QUEUED_FRAMES = 1_000
+_FRAMES_PER_TURN = 512
+# When the one in use has been silent this long, the others are asked whether they are there.
+_SILENCE_S = 0.3
+_PROBE_S = 0.1
+_PROBE = pack((frames.QUERY, 0, queries.STATUS))
+
+
+class Gateways:
+    """A standby does not listen, so one that answers has taken over. Then `on_move` is called."""
+
+    def __init__(self, context: Any, addresses: list[str], key: KeyFile | None, on_move: Callable[[], None]) -> None:
+        self.links: list[Link] = []
+        self._gateways: list[Link] = []
+        self._handshakes: list[Handshakes] = []
+        self._on_move = on_move
+        self._waiting_since: float | None = None
+        self._probed_at = 0.0
+        try:
+            for address in addresses:
+                self._connect(context, address, key, len(addresses) > 1)
+        except ValueError as error:
+            self.close(0)
+            raise InvalidRequest(str(error)) from None
+        self._active = self._gateways[0]
+
+    def receive(self, now: float) -> list[list[bytes]]:
+        messages = self._active.drain(_FRAMES_PER_TURN)
+        if messages:
+            self._waiting_since = None
+        if len(self._gateways) > 1:
+            self._look_elsewhere(now)
+        return messages
+
+    def send(self, outgoing: deque[bytes], now: float) -> None:
+        if outgoing and self._waiting_since is None:
+            self._waiting_since = now
+        while outgoing and self._active.send(outgoing[0]):
+            outgoing.popleft()
+
+    def refusal(self) -> SessionEnded | None:
+        return next(filter(None, (each.refusal() for each in self._handshakes)), None)
+
+    def close(self, linger_ms: int) -> None:
+        for each in self._handshakes:
+            each.stop()
+        for link in self.links:
+            link.socket.close(linger_ms if link in self._gateways else 0)
+
+    def _connect(self, context: Any, address: str, key: KeyFile | None, is_one_of_several: bool) -> None:
+        link = Link(context, zmq.DEALER, _QUEUED_FRAMES)
+        self._gateways.append(link)
+        self.links.append(link)
+        # So that nothing stale waits for a standby.
+        link.socket.setsockopt(zmq.IMMEDIATE, is_one_of_several)
+        if is_tcp(address):
+            self._handshakes.append(Handshakes(context, link, address, key is not None))
+            self.links.append(self._handshakes[-1].link)
+        link.connect(address, key)
+
+    def _look_elsewhere(self, now: float) -> None:
+        is_silent = self._waiting_since is not None and now - self._waiting_since >= _SILENCE_S
+        others = [link for link in self._gateways if link is not self._active]
+        for link in others:
+            if link.drain(_FRAMES_PER_TURN) and is_silent:
+                self._active, self._waiting_since = link, None
+                self._on_move()
+                return
+        if is_silent and now - self._probed_at >= _PROBE_S:
+            self._probed_at = now
+            for link in others:
+                link.send(_PROBE)

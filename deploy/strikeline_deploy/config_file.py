@@ -1,0 +1,100 @@
+"""Reads the cluster's TOML file, and names every mistake in it with its key."""
+
+import tomllib
+from copy import deepcopy
+from decimal import Decimal
+from pathlib import Path
+from typing import Any, get_args
+
+from pydantic import ValidationError
+
+from strikeline_deploy.config import Config, Table
+from strikeline_deploy.config_checks import mistakes_in
+from strikeline_deploy.plan import ClusterError
+from strikeline_protocol.rejection import nearest
+from strikeline_protocol.text_files import read_text
+
+Location = tuple[int | str, ...]
+
+
+class BadConfig(ClusterError):
+    def __init__(self, path: Path, mistakes: list[tuple[str, str]]) -> None:
+        super().__init__("\n".join(f"{path}: {key}: {text}" for key, text in mistakes))
+        self.mistakes = mistakes
+
+
+def load_config(path: Path) -> Config:
+    """Paths in it are made relative to its folder."""
+    try:
+        written = tomllib.loads(read_text(path), parse_float=Decimal)
+    except tomllib.TOMLDecodeError as error:
+        raise ClusterError(f"{path} is not valid TOML: {error}") from None
+    mistakes, config = _typed(written)
+    if config is not None:
+        _resolve_paths(config, path.parent)
+        mistakes += mistakes_in(config)
+    if mistakes or config is None:
+        raise BadConfig(path, mistakes)
+    return config
+
+
+def _typed(written: dict[str, Any]) -> tuple[list[tuple[str, str]], Config | None]:
+    """What is left without the wrong keys is returned if it can stand, so that its mistakes are found too."""
+    try:
+        return [], Config.model_validate(written)
+    except ValidationError as error:
+        found = error.errors()
+    mistakes = list({_key(each["loc"]): _explain(each) for each in found}.items())
+    rest = deepcopy(written)
+    for each in found:
+        _remove(rest, each["loc"])
+    try:
+        return mistakes, Config.model_validate(rest)
+    except ValidationError:
+        return mistakes, None
+
+
+def _remove(table: Any, location: Location) -> None:
+    for part in location[:-1]:
+        try:
+            table = table[part]
+        except (LookupError, TypeError):
+            return
+    if isinstance(table, dict):
+        table.pop(location[-1], None)
+
+
+def _key(location: Location) -> str:
+    return "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in location).removeprefix(".")
+
+
+def _explain(mistake: Any) -> str:
+    location = mistake["loc"]
+    if mistake["type"] == "extra_forbidden":
+        return "there is no such key" + nearest(location[-1], _table_at(location[:-1]).model_fields)
+    text = str(mistake["msg"])
+    choices = text.split("'")[1::2] if mistake["type"] == "literal_error" else []
+    return (
+        "it is missing"
+        if mistake["type"] == "missing"
+        else text[0].lower() + text[1:] + nearest(mistake["input"], choices)
+    )
+
+
+def _table_at(location: Location) -> type[Table]:
+    if not location:
+        return Config
+    annotation = Config.model_fields[str(location[0])].annotation
+    return next(
+        each for each in get_args(annotation) or [annotation] if isinstance(each, type) and issubclass(each, Table)
+    )
+
+
+def _resolve_paths(config: Config, folder: Path) -> None:
+    tables: list[tuple[Table, tuple[str, ...]]] = [(config, ("data_dir", "keys"))]
+    tables += [(config.journal, ("credentials", "tls_ca", "tls_cert", "tls_key"))]
+    tables += [(host, ("data_dir",)) for host in config.hosts.values()]
+    for table, names in tables:
+        for name in names:
+            if (value := getattr(table, name)) is not None:
+                setattr(table, name, str((folder / Path(value).expanduser()).resolve()))

@@ -1,0 +1,57 @@
+"""Makes this host's plan from the configuration, once the flags have had their say."""
+
+import importlib.util
+import os
+from pathlib import Path
+
+from strikeline_deploy.config import Config, JournalConfig
+from strikeline_deploy.plan import ClusterError, Host, Plan, check_listening
+from strikeline_protocol.addresses import DEFAULT_DATA_DIR
+from strikeline_protocol.limits import Limits
+from strikeline_protocol.rejection import nearest
+from strikeline_sequencer.replication.terms import StreamTerms
+
+
+def plan_of(config: Config, host: str | None, data_dir: Path | None) -> Plan:
+    if config.hosts and host not in config.hosts:
+        hint = "" if host is None else nearest(host, config.hosts)
+        raise ClusterError(f"give --host with one of the file's hosts: {', '.join(config.hosts)}{hint}")
+    if host is not None and not config.hosts:
+        raise ClusterError("--host needs a configuration file that has [hosts]")
+    own = config.hosts[host] if host is not None else None
+    # Hosts that share a machine, as in a trial, must not share a folder.
+    shared = Path(config.data_dir or DEFAULT_DATA_DIR, host or "")
+    return Plan(
+        (data_dir or Path(own.data_dir if own and own.data_dir else shared)).resolve(),
+        config.shard_count() or _default_shards(),
+        config.listen,
+        pins=config.pins,
+        keys=None if config.keys is None else Path(config.keys),
+        limits=Limits(**config.limits.model_dump(exclude_none=True)),
+        hosts={name: Host(each.address, each.port, each.runs) for name, each in config.hosts.items()},
+        host=host or "",
+        cpus=own.cpus if own else config.cpus,
+        stream=stream_of(config.journal) if own is None or "sequencer" in own.runs else None,
+        json_logs=config.logs == "json",
+    )
+
+
+def stream_of(journal: JournalConfig) -> StreamTerms | None:
+    if not journal.servers:
+        return None
+    if importlib.util.find_spec("nats") is None:
+        raise ClusterError("a journal in JetStream needs the `nats` extra: pip install '.[nats]'")
+    return StreamTerms(**journal.model_dump())
+
+
+def metrics_address(config: Config, plan: Plan) -> str | None:
+    if plan.hosts:
+        return plan.hosts[plan.host].listens_at("metrics")
+    if config.metrics is not None:
+        check_listening("metrics", f"tcp://{config.metrics}", plan.keys is not None)
+    return config.metrics and f"tcp://{config.metrics}"
+
+
+def _default_shards() -> int:
+    """A core each for the sequencer, the router and the clients, and up to four shards on the rest."""
+    return min(max((os.cpu_count() or 1) - 3, 1), 4)

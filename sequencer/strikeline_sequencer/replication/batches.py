@@ -1,0 +1,50 @@
+"""A batch on the stream. One that is larger than a message goes in several, and counts only with its last."""
+
+from typing import NamedTuple
+
+from strikeline_protocol.packing import Row, pack, unpack
+from strikeline_protocol.version import DATA_VERSION, VERSION
+from strikeline_sequencer.errors import NewerFormat
+
+# A batch's `holder` when the lease is given up, and while a data directory is being moved into the stream.
+NO_ONE, IMPORTING = "", "importing"
+
+_FIRST, _LAST = 1, 2
+
+
+class Batch(NamedTuple):
+    """`journal_after` and `events_after` say where the logs stood before it. A record is as `Mirror.add` has it."""
+
+    holder: str
+    journal_after: int
+    events_after: int
+    records: list[Row]
+    release: str = VERSION
+
+
+def messages_of(batch: Batch, most_bytes: int) -> list[bytes]:
+    """Each starts with the format version, and a byte that says whether it is the first, and whether the last."""
+    packed, size = pack(tuple(batch)), most_bytes - 2
+    starts = range(0, len(packed), size)
+    marks = [_FIRST * (start == 0) + _LAST * (start == starts[-1]) for start in starts]
+    return [
+        bytes([DATA_VERSION, mark]) + packed[start : start + size] for mark, start in zip(marks, starts, strict=True)
+    ]
+
+
+class Assembler:
+    def __init__(self) -> None:
+        self._parts: list[bytes] = []
+
+    def add(self, message: bytes) -> Batch | None:
+        """What a writer left unfinished, or retention cut the start of, is passed over."""
+        if message[0] != DATA_VERSION:
+            raise NewerFormat(f"the stream has format version {message[0]}, and this release reads {DATA_VERSION}")
+        if message[1] & _FIRST:
+            self._parts = [message[2:]]
+        elif self._parts:
+            self._parts.append(message[2:])
+        if not (self._parts and message[1] & _LAST):
+            return None
+        parts, self._parts = self._parts, []
+        return Batch(*unpack(b"".join(parts))[: len(Batch._fields)])

@@ -1,0 +1,81 @@
+"""A data directory as a copy of a stream. Whatever is wrong with the copy, it is fetched again."""
+
+import json
+import logging
+import secrets
+import shutil
+from contextlib import closing, suppress
+from pathlib import Path
+
+from strikeline_sequencer.disk import Disk
+from strikeline_sequencer.errors import StorageError
+from strikeline_sequencer.recovery import open_checkpoints
+from strikeline_sequencer.segments import Segments
+from strikeline_sequencer.store import STREAM_FILE, Store
+
+_PLACE_FILE = "stream.position"
+_PAST_ANY_SEQUENCE = 2**63
+_log = logging.getLogger(__name__)
+
+
+class Cache:
+    """`holder` is this directory's name in the lease."""
+
+    def __init__(self, data_dir: Path, stream_id: str, stream_name: str) -> None:
+        self.data_dir = data_dir
+        path = data_dir / STREAM_FILE
+        known = json.loads(path.read_text()) if path.exists() else {}
+        if known.get("id") != stream_id:
+            if any((data_dir / "journal").glob("*.log")):
+                raise StorageError(
+                    f"{data_dir} has a journal that is not from {stream_name}. Move it into an empty stream with"
+                    " `strikeline replicate`, or start with an empty data directory"
+                )
+            known = mark_as_copy(data_dir, stream_id)
+        self.holder: str = known["holder"]
+
+    def open(self, cap_bytes: int, stream_first: int) -> tuple[Store, int]:
+        """As it was at the last position noted, which is returned too; or empty, at 0."""
+        with suppress(OSError, ValueError, TypeError):
+            position, journal_end, events_end = json.loads((self.data_dir / _PLACE_FILE).read_text())
+            store = Store(Disk(), self.data_dir, cap_bytes)
+            is_whole = _rewind(store.journal.segments, journal_end) and _rewind(store.log.segments, events_end)
+            if is_whole and position + 1 >= stream_first and not open_checkpoints(store):
+                return store, position
+            store.close()
+            _log.warning("fetching the whole stream again, since the copy in %s does not lead up to it", self.data_dir)
+        self.forget()
+        for folder in ("journal", "events", "checkpoints"):
+            shutil.rmtree(self.data_dir / folder, ignore_errors=True)
+        return Store(Disk(), self.data_dir, cap_bytes), 0
+
+    def note(self, store: Store, position: int) -> None:
+        """Call it when the two logs hold just what the stream does up to there. It need not be synced."""
+        draft = self.data_dir / f"{_PLACE_FILE}.draft"
+        with suppress(OSError):
+            with closing(store.disk.create(draft)) as file:
+                file.write(0, json.dumps([position, store.journal.segments.end, store.log.segments.end]).encode())
+            draft.replace(self.data_dir / _PLACE_FILE)
+
+    def forget(self) -> None:
+        (self.data_dir / _PLACE_FILE).unlink(missing_ok=True)
+
+
+def mark_as_copy(data_dir: Path, stream_id: str) -> dict[str, str]:
+    known, disk, draft = {"id": stream_id, "holder": secrets.token_hex(8)}, Disk(), data_dir / f"{STREAM_FILE}.draft"
+    with closing(disk.create(draft)) as file:
+        file.write(0, json.dumps(known).encode())
+        file.sync()
+    (data_dir / _PLACE_FILE).unlink(missing_ok=True)
+    disk.rename(draft, data_dir / STREAM_FILE)
+    return known
+
+
+def _rewind(segments: Segments, end: int) -> bool:
+    if end > (segments.files[-1].end if segments.files else 0):
+        return False
+    segments.end = end
+    segments.cut()
+    for _ in segments.scan(_PAST_ANY_SEQUENCE):
+        pass
+    return segments.end == end and segments.is_whole()

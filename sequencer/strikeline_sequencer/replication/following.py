@@ -1,0 +1,125 @@
+"""Follows the stream into the data directory, until the lease can be taken."""
+
+import logging
+import time
+from collections.abc import Callable
+
+from strikeline_protocol.loop import StartAgain
+from strikeline_protocol.version import VERSION
+from strikeline_sequencer import mirror
+from strikeline_sequencer.checkpoints import END, STATE, Checkpoint, draft_checkpoint
+from strikeline_sequencer.errors import Fenced, StorageError
+from strikeline_sequencer.records import publish
+from strikeline_sequencer.replication.batches import IMPORTING, NO_ONE, Assembler, Batch, messages_of
+from strikeline_sequencer.replication.cache import Cache
+from strikeline_sequencer.replication.connection import Unreachable
+from strikeline_sequencer.replication.stream import Stream, StreamState
+
+LEASE_S = 1.2
+_POLL_NS = 50_000_000
+_log = logging.getLogger(__name__)
+
+
+class Follower:
+    """`took_over` is whether it saw another sequencer at work."""
+
+    def __init__(self, stream: Stream, state: StreamState, cache: Cache, cap_bytes: int) -> None:
+        self.store, self.position = cache.open(cap_bytes, state.first)
+        self.position = self.position or max(state.first - 1, 0)
+        self.took_over = False
+        self._stream = stream
+        self._cache = cache
+        self._last_at_start = state.last
+        self._assembler = Assembler()
+        self._last: Batch | None = None
+        self._draft: Checkpoint | None = None
+        self._still_since: float | None = None
+
+    def follow(self, wait: Callable[[int], bool]) -> bool:
+        """Returns whether it holds the lease, or False once `wait` does. It waits so many nanoseconds."""
+        wait_ns = 0
+        while wait(wait_ns):
+            try:
+                wait_ns = 0 if self._read() else _POLL_NS
+                if wait_ns and self._lease_is_free() and self._claim():
+                    return True
+            except Unreachable:
+                # The holder cannot renew its lease either.
+                self._still_since, wait_ns = None, _POLL_NS
+        return False
+
+    def _read(self) -> bool:
+        messages = self._stream.read_after(self.position)
+        for message in messages:
+            self.position += 1
+            if (batch := self._assembler.add(message)) is not None:
+                self._apply(batch)
+        if messages:
+            self._still_since = None
+            self.store.trim()
+            if batch is not None and self._draft is None:
+                self._cache.note(self.store, self.position)
+        return bool(messages)
+
+    def _lease_is_free(self) -> bool:
+        state, now = self._stream.state(), time.monotonic()
+        if state.first > self.position + 1:
+            raise StartAgain("retention has cut the stream ahead of this standby")
+        if state.last < self.position:
+            raise StorageError(
+                f"{self._stream.name} ends before the copy in {self._cache.data_dir}: it has lost messages"
+            )
+        if state.last > self.position:
+            return False
+        self._still_since = self._still_since or now
+        holder = None if self._last is None else self._last.holder
+        if holder == IMPORTING:
+            raise StorageError(f"a move into {self._stream.name} is not finished; run `strikeline replicate` again")
+        is_vacant = not state.last or holder in (NO_ONE, self._cache.holder)
+        return is_vacant or now - self._still_since >= LEASE_S
+
+    def _claim(self) -> bool:
+        claim = Batch(self._cache.holder, self.store.journal.head(), self.store.log.segments.through, [])
+        try:
+            self._stream.append(self.position, messages_of(claim, self._stream.most_bytes)[0])
+        except Fenced:
+            return False
+        self.position += 1
+        return True
+
+    def _apply(self, batch: Batch) -> None:
+        journal, events = self.store.journal.segments, self.store.log.segments
+        if not journal.files and not events.files:
+            journal.through, events.through = batch.journal_after, batch.events_after
+        if (batch.journal_after, batch.events_after) != (journal.through, events.through):
+            self._cache.forget()
+            raise StorageError(f"{self._stream.name} skips from sequence {journal.through} to {batch.journal_after}")
+        for kind, after, through, payload in batch.records:
+            if kind == mirror.CHECKPOINT:
+                self._add_to_checkpoint(after, through, payload)
+            else:
+                (journal if kind == mirror.JOURNAL else events).append(after, through, payload, False)
+        self._last = batch
+        if self.position > self._last_at_start and batch.holder not in (NO_ONE, IMPORTING, self._cache.holder):
+            self._note_rival(batch)
+
+    def _note_rival(self, batch: Batch) -> None:
+        if batch.release != VERSION:
+            raise StorageError(f"the active sequencer is Strikeline {batch.release}, and this one is {VERSION}")
+        if not self.took_over:
+            _log.warning("standing by: another sequencer holds the lease")
+        self.took_over = True
+
+    def _add_to_checkpoint(self, part: int, sequence: int, payload: bytes) -> None:
+        store = self.store
+        if part == STATE:
+            if self._draft is not None:
+                self._draft.close()
+            is_new = sequence > store.latest() and sequence >= store.journal.segments.floor()
+            self._draft = draft_checkpoint(store.disk, store.data_dir, sequence, payload) if is_new else None
+        elif self._draft is not None and self._draft.sequence == sequence:
+            self._draft.records.append(part, sequence, payload)
+            if part == END:
+                publish(store.disk, self._draft.records)
+                store.keep(self._draft)
+                self._draft = None

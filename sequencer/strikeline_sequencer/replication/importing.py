@@ -1,0 +1,66 @@
+"""Moves a data directory's journal, events and checkpoints into an empty stream."""
+
+from contextlib import closing
+from pathlib import Path
+
+from strikeline_protocol.packing import pack
+from strikeline_sequencer import mirror
+from strikeline_sequencer.checkpoints import STATE
+from strikeline_sequencer.disk import Disk
+from strikeline_sequencer.errors import StorageError
+from strikeline_sequencer.recovery import Confirm, recover
+from strikeline_sequencer.replication.batches import IMPORTING, NO_ONE, Assembler
+from strikeline_sequencer.replication.cache import Cache, mark_as_copy
+from strikeline_sequencer.replication.connection import Unreachable
+from strikeline_sequencer.replication.leading import Leader
+from strikeline_sequencer.replication.stream import Stream
+from strikeline_sequencer.replication.terms import StreamTerms
+from strikeline_sequencer.store import Store
+
+
+def move_into_stream(data_dir: Path, terms: StreamTerms, confirm: Confirm) -> int:
+    """Returns the journal's last sequence number. The directory is left as the stream's copy."""
+    with closing(Store(Disk(), data_dir)) as store, closing(Stream(terms)) as stream:
+        recover(store, confirm)
+        try:
+            state = stream.open()
+            if state.size and not _is_unfinished_move(stream, state.last):
+                raise StorageError(f"{stream.name} has a journal already; name another stream, or delete that one")
+            if state.size:
+                stream.drop_before(state.last + 1)
+        except Unreachable as error:
+            raise StorageError(f"{stream.name} does not answer: {error}") from None
+        leader = Leader(stream, state.last, IMPORTING, 0)
+        _copy(store, leader)
+        leader.holder = NO_ONE
+        leader.renew()
+        mark_as_copy(data_dir, state.id)
+        Cache(data_dir, state.id, stream.name).note(store, leader.position())
+        return store.journal.head()
+
+
+def _is_unfinished_move(stream: Stream, last: int) -> bool:
+    """By the last whole batch among its last few messages."""
+    assembler = Assembler()
+    batches = [assembler.add(message) for message in stream.read_after(max(last - 4, stream.state().first - 1))]
+    return [batch.holder for batch in batches if batch is not None][-1:] == [IMPORTING]
+
+
+def _copy(store: Store, leader: Leader) -> None:
+    journal, events = store.journal.segments, store.log.segments
+    leader.start_after(journal.floor(), events.floor(), 0)
+    leader.renew()
+    for kind, segments in ((mirror.JOURNAL, journal), (mirror.EVENTS, events)):
+        for record in segments.scan(0):
+            leader.add(kind, record.after, record.through, record.payload)
+        if not segments.is_whole():
+            raise StorageError(segments.damage())
+    for checkpoint in store.checkpoints:
+        position = checkpoint.records.first
+        while records := checkpoint.records.read_from(position):
+            position = records[-1].end
+            for record in records:
+                # Its position may be in another stream.
+                payload = pack(checkpoint.state() | {"position": 0}) if record.after == STATE else record.payload
+                leader.add(mirror.CHECKPOINT, record.after, checkpoint.sequence, payload)
+    leader.flush()

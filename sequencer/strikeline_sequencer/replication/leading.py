@@ -1,0 +1,93 @@
+"""The stream as the active sequencer's mirror."""
+
+import logging
+import time
+from contextlib import suppress
+
+from strikeline_protocol.packing import Row
+from strikeline_sequencer import mirror
+from strikeline_sequencer.errors import WriteFailure
+from strikeline_sequencer.replication.batches import Batch, messages_of
+from strikeline_sequencer.replication.connection import Unreachable
+from strikeline_sequencer.replication.following import LEASE_S
+from strikeline_sequencer.replication.stream import Stream
+
+RENEWAL_S = LEASE_S / 4
+_MOST_WAITING_BYTES = 512 * 1024
+# What is left of the cap after a cut.
+_KEPT_SHARE = 0.8
+_PROBE_BYTES = 64 * 1024
+_log = logging.getLogger(__name__)
+
+
+class Leader(mirror.Mirror):
+    """Events and pieces of checkpoints ride with the next journal record, or with the next renewal of the lease."""
+
+    is_durable = True
+
+    def __init__(self, stream: Stream, position: int, holder: str, cap_bytes: int) -> None:
+        self.term = self._position = position
+        self.holder = holder
+        self._stream = stream
+        self._cap_bytes = cap_bytes
+        self._records: list[Row] = []
+        self._waiting_bytes = 0
+        self._flushed_at = time.monotonic()
+        self._journal_after = self._events_after = self._watermark = 0
+
+    def start_after(self, journal: int, events: int, watermark: int) -> None:
+        self._journal_after, self._events_after, self._watermark = journal, events, watermark
+
+    def add(self, kind: int, after: int, through: int, payload: bytes) -> None:
+        self._records.append((kind, after, through, payload))
+        self._waiting_bytes += len(payload)
+        if self._waiting_bytes >= _MOST_WAITING_BYTES:
+            self.flush()
+
+    def flush(self) -> None:
+        if self._records:
+            self.renew()
+
+    def is_due(self) -> bool:
+        return time.monotonic() - self._flushed_at >= RENEWAL_S
+
+    def renew(self) -> None:
+        records, self._records, self._waiting_bytes = self._records, [], 0
+        self._write(Batch(self.holder, self._journal_after, self._events_after, records))
+        for kind, after, through, _ in records:
+            if kind == mirror.JOURNAL:
+                self._journal_after = through
+            elif kind == mirror.EVENTS:
+                self._watermark, self._events_after = after, through
+
+    def has_room(self) -> bool:
+        """After a failure. The probe is a piece of no checkpoint, which a follower passes over."""
+        probe = (mirror.CHECKPOINT, 1, 0, bytes(_PROBE_BYTES))
+        try:
+            batch = Batch(self.holder, self._journal_after, self._events_after, [probe])
+            self._stream.append(self._position, messages_of(batch, self._stream.most_bytes)[0], patience_s=0)
+        except WriteFailure:
+            return False
+        return True
+
+    def safe_watermark(self, watermark: int) -> int:
+        return self._watermark
+
+    def position(self) -> int:
+        return self._position
+
+    def trim(self, needed_from: int) -> None:
+        with suppress(Unreachable):
+            _, first, last, size = self._stream.state()
+            cut = min(needed_from, last - int((last - first) * _KEPT_SHARE * self._cap_bytes / max(size, 1)))
+            if size > self._cap_bytes and cut > first:
+                self._stream.drop_before(cut)
+                _log.warning(
+                    "dropped messages %d to %d of %s, to keep within its cap", first, cut - 1, self._stream.name
+                )
+
+    def _write(self, batch: Batch) -> None:
+        for message in messages_of(batch, self._stream.most_bytes):
+            self._stream.append(self._position, message)
+            self._position += 1
+        self._flushed_at = time.monotonic()

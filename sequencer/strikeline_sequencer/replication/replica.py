@@ -1,0 +1,87 @@
+"""A sequencer's life with a stream: it waits for the servers, follows, and then leads."""
+
+import logging
+from contextlib import closing, suppress
+from pathlib import Path
+
+from strikeline_protocol.loop import Loop
+from strikeline_sequencer.errors import Fenced, WriteFailure
+from strikeline_sequencer.replication.batches import NO_ONE
+from strikeline_sequencer.replication.cache import Cache
+from strikeline_sequencer.replication.connection import Unreachable
+from strikeline_sequencer.replication.following import Follower
+from strikeline_sequencer.replication.leading import RENEWAL_S, Leader
+from strikeline_sequencer.replication.stream import Stream, StreamState
+from strikeline_sequencer.replication.syncing import warn_unless_servers_sync
+from strikeline_sequencer.replication.terms import StreamTerms
+from strikeline_sequencer.store import Store
+
+_RETRY_NS = 200_000_000
+_TRIES_BETWEEN_WARNINGS = 50
+_CHECK_NS = int(RENEWAL_S * 1e9 / 3)
+_log = logging.getLogger(__name__)
+
+
+class Replica:
+    leader: Leader
+    cache: Cache
+
+    def __init__(self, loop: Loop, terms: StreamTerms, data_dir: Path, cap_bytes: int) -> None:
+        self._loop = loop
+        self._terms = terms
+        self._data_dir = data_dir
+        self._cap_bytes = cap_bytes
+        self._stream = Stream(terms, loop.pulse.beat)
+        self._noted_at = 0
+
+    def take_the_lease(self) -> bool:
+        """False if it is told to stop first. The data directory then has all that the stream has."""
+        state = self._wait_for_the_servers()
+        if state is None:
+            return False
+        warn_unless_servers_sync(self._terms)
+        self.cache = Cache(self._data_dir, state.id, self._stream.name)
+        follower = Follower(self._stream, state, self.cache, self._cap_bytes)
+        with closing(follower.store):
+            if not follower.follow(self._wait):
+                return False
+            self.cache.note(follower.store, follower.position)
+        self.leader = Leader(self._stream, follower.position, self.cache.holder, self._cap_bytes)
+        if follower.took_over:
+            _log.warning("took over as the active sequencer")
+            self._loop.released = True
+        return True
+
+    def keep_the_lease(self, store: Store) -> int:
+        """Call it after each turn, when nothing is half written. Returns how soon to call again."""
+        if self.leader.is_due():
+            self.leader.renew()
+        if self._loop.beats != self._noted_at:
+            self.leader.flush()
+            self.cache.note(store, self.leader.position())
+            self._noted_at = self._loop.beats
+        return _CHECK_NS
+
+    def give_up_the_lease(self, store: Store) -> None:
+        with suppress(WriteFailure, Fenced):
+            self.leader.holder = NO_ONE
+            self.leader.renew()
+            self.cache.note(store, self.leader.position())
+
+    def close(self) -> None:
+        self._stream.close()
+
+    def _wait(self, at_most_ns: int) -> bool:
+        self._loop.beat_is_due()
+        return self._loop.wait(at_most_ns) and not self._loop.finishing
+
+    def _wait_for_the_servers(self) -> StreamState | None:
+        tries = 0
+        while self._wait(_RETRY_NS if tries else 0):
+            try:
+                return self._stream.open()
+            except Unreachable as error:
+                tries += 1
+                if tries % _TRIES_BETWEEN_WARNINGS == 5:
+                    _log.warning("waiting for JetStream at %s: %s", self._terms.where(), error)
+        return None

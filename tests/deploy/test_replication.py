@@ -1,0 +1,218 @@
+import os
+import shutil
+import signal
+import subprocess
+from contextlib import ExitStack
+from types import SimpleNamespace
+
+import pytest
+
+from strikeline import Client, Fill, Operator, Timeout
+from strikeline_sequencer.errors import Fenced
+from strikeline_sequencer.replication.connection import Unreachable
+from strikeline_sequencer.replication.stream import Stream
+from strikeline_sequencer.replication.terms import StreamTerms
+from tests.support.desk import CALL
+from tests.support.nats import Nats
+from tests.support.processes import Up, config_file, free_ports, loading, strikeline, wait_for_trading, wait_until
+
+pytestmark = pytest.mark.timeout(240)
+RATE = ("--rate", 2_000)
+
+
+@pytest.fixture
+def three(tmp_path):
+    with Nats(tmp_path) as servers:
+        yield servers
+
+
+@pytest.fixture
+def one(tmp_path):
+    with Nats(tmp_path, 1) as server:
+        yield server
+
+
+def verified(up):
+    up.stop()
+    done = strikeline("verify", "--data-dir", up.data_dir)
+    return done.stderr or done.returncode == 0
+
+
+def test_it_waits_for_the_servers_and_loses_nothing_when_any_one_is_killed(tmp_path):
+    nats = Nats(tmp_path)
+    with Up(tmp_path / "data", "--journal", nats.urls, waits=False) as up, ExitStack() as stack:
+        up.wait_to_hear("waiting for JetStream")
+        stack.enter_context(nats)
+        with loading("--data-dir", up.wait_until_ready().data_dir, *RATE):
+            assert nats.ask("STREAM.INFO")["config"]["num_replicas"] == 3
+            leader = int(nats.ask("STREAM.INFO")["cluster"]["leader"][1:])
+            for server in (leader, (leader + 1) % 3, (leader + 2) % 3):
+                nats.kill(server)
+                wait_for_trading(up)
+                nats.start_all()
+                wait_until(lambda: all(each["current"] for each in replicas(nats)), timeout=60)
+        assert verified(up) is True
+        assert "sync_interval: always" in up.said
+
+
+def replicas(nats):
+    return nats.ask("STREAM.INFO").get("cluster", {}).get("replicas") or [{"current": False}]
+
+
+@pytest.fixture
+def pair(tmp_path, three):
+    port = free_ports(18)
+    runs = {"a": ["sequencer"], "b": ["sequencer"], "c": ["router", "shard-0", "shard-1"]}
+    hosts = [
+        f"{name} = {{ address = '127.0.0.1', port = {port + 6 * n}, runs = {runs[name]} }}"
+        for n, name in enumerate(runs)
+    ]
+    config = config_file(tmp_path, "\n".join(["limits = { hang_s = 60 }", "[hosts]", *hosts, three.table()]))
+    with (
+        Up(tmp_path / "c", config, "--host", "c", waits=False),
+        Up(tmp_path / "a", config, "--host", "a") as active,
+        Up(tmp_path / "b", config, "--host", "b", waits=False) as standby,
+    ):
+        standby.wait_to_hear("standing by")
+        assert "sync" not in active.said
+        yield SimpleNamespace(active=active, standby=standby, both=f"tcp://127.0.0.1:{port},tcp://127.0.0.1:{port + 6}")
+
+
+def test_the_standby_takes_over_from_a_host_that_is_killed(pair):
+    with Client(pair.both, "A", timeout=60) as client, loading("--connect", pair.both, *RATE):
+        first = client.buy(CALL, 1, "0.01")
+        with Operator(pair.both) as operator:
+            operator.checkpoint(timeout=60)
+        pair.active.kill()
+        second = client.buy(CALL, 1, "0.01")
+        wait_for_trading(pair.standby)
+        before, after = (event for event in client.events() if event.type == "accepted")
+        assert (before.id, after.id, before.time_ns < after.time_ns) == (first.id, second.id, True)
+    assert verified(pair.standby) is True
+
+
+def test_a_paused_sequencer_is_fenced_when_it_goes_on_and_can_take_over_again(pair):
+    with loading("--connect", pair.both, *RATE):
+        os.kill(pair.active.pids[0], signal.SIGSTOP)
+        wait_for_trading(pair.standby)
+        os.kill(pair.active.pids[0], signal.SIGCONT)
+        pair.active.wait_to_hear("another sequencer has taken over")
+        pair.active.wait_to_hear("standing by")
+        wait_for_trading(pair.standby)
+        pair.standby.kill()
+        wait_for_trading(pair.active)
+    assert verified(pair.active) is True
+
+
+@pytest.mark.parametrize("retained_mb", [4_096, 1], ids=["whole", "cut"])
+def test_with_its_data_directory_deleted_it_comes_back_from_the_stream(tmp_path, three, retained_mb):
+    arguments = (
+        tmp_path / "data",
+        config_file(tmp_path, f"limits = {{ retained_mb = {retained_mb} }}\n{three.table()}"),
+    )
+    with Up(*arguments) as up, Client(up.data_dir, "A", timeout=60) as client, ExitStack() as later:
+        for id in ("first", "second"):
+            client.buy(CALL, 1, "0.01", id=id)
+        with loading("--data-dir", up.data_dir, "--rate", 5_000):
+            wait_for_trading(up)
+            wait_until(lambda: retained_mb > 1 or three.ask("STREAM.INFO")["state"]["first_seq"] > 1, timeout=100)
+            client.buy(CALL, 1, "0.01", id="third")
+            up.kill()
+            shutil.rmtree(up.data_dir)
+            again = later.enter_context(Up(*arguments, "--shards", 2))
+            client.status()
+            wait_for_trading(again)
+        with Client(again.data_dir, "B") as seller:
+            seller.sell(CALL, 3, "0.01")
+            assert [order.id for order in seller.open_orders()] == []
+        assert verified(again) is True
+    fills = strikeline("journal", "--data-dir", again.data_dir, "--member", "B").stdout
+    assert [id for id in ("first", "second", "third") if f"buy={id}" in fills] == ["first", "second", "third"]
+
+
+def test_a_batch_larger_than_a_message_goes_in_parts(tmp_path):
+    with Nats(tmp_path, 1, "max_payload: 20000", syncs=False) as nats:
+        arguments = (tmp_path / "data", config_file(tmp_path, nats.table()))
+        with Up(*arguments) as up, Client(up.data_dir, "A") as client:
+            client.bulk_order([(CALL, str(number), "buy", 1, "0.01") for number in range(3_000)])
+            assert "does not sync each write" in up.said
+        shutil.rmtree(up.data_dir)
+        with Up(*arguments), Client(up.data_dir, "A") as client:
+            assert client.book(CALL).bid_qty == 3_000
+
+
+def test_a_full_stream_stops_the_taking_of_requests_until_there_is_room(tmp_path, one):
+    with Up(tmp_path / "data", "--journal", one.urls) as up, Client(up.data_dir, "A") as client:
+        info = one.ask("STREAM.INFO")
+        one.ask("STREAM.UPDATE", info["config"] | {"max_bytes": info["state"]["bytes"] + 20_000})
+        with client.batch(wait=False):
+            orders = client.bulk_order([(CALL, str(number), "buy", 1, "0.01") for number in range(2_000)])
+        up.wait_to_hear("takes no more")
+        with pytest.raises(Timeout, match="maximum bytes"):
+            orders.wait(timeout=1.5)
+        one.ask("STREAM.UPDATE", info["config"])
+        orders.wait(timeout=60)
+        assert client.book(CALL).bid_qty == 2_000
+
+
+def opened(stream):
+    try:
+        return stream.open()
+    except Unreachable:
+        return None
+
+
+def test_an_append_whose_answer_is_lost_lands_once_and_a_stale_writer_is_fenced(one):
+    stream, rival = Stream(StreamTerms(one.servers)), Stream(StreamTerms(one.servers))
+    wait_until(lambda: opened(stream))
+    request, losses = stream._request, [Unreachable("the answer was lost")]
+
+    def losing(*arguments):
+        reply = request(*arguments)
+        if losses:
+            raise losses.pop()
+        return reply
+
+    stream._request = losing
+    stream.append(0, b"once")
+    with pytest.raises(Fenced):
+        rival.append(0, b"stale")
+    assert (losses, stream.read_after(0), stream.state().last) == ([], [b"once"], 1)
+    for each in (stream, rival):
+        each.close()
+
+
+def test_an_embedded_journal_is_moved_into_a_stream(tmp_path, one):
+    data_dir = tmp_path / "data"
+    with Up(data_dir) as up, Client(data_dir, "A") as client:
+        client.buy(CALL, 1, "1.00", id="moved")
+        cursor = client.cursor
+        up.stop()
+    assert "strikeline replicate" in strikeline("up", "--data-dir", data_dir, "--journal", one.urls).stderr
+    assert strikeline("replicate", "--data-dir", data_dir, "--journal", one.urls).returncode == 0
+    assert "has a journal already" in strikeline("replicate", "--data-dir", data_dir, "--journal", one.urls).stderr
+    assert "give its servers as --journal" in strikeline("up", "--data-dir", data_dir).stderr
+    with Up(data_dir, "--journal", one.urls), Client(data_dir, "B") as seller:
+        seller.sell(CALL, 1, "1.00")
+    with Up(tmp_path / "empty", "--journal", one.urls) as up, Client(up.data_dir, "A", cursor=cursor) as client:
+        accepted, fill = client.next_event(), client.next_event()
+        assert (accepted.id, type(fill), fill.id) == ("moved", Fill, "moved")
+
+
+@pytest.mark.skipif(not shutil.which("openssl"), reason="openssl makes the certificate")
+def test_a_password_and_tls_are_used_and_the_password_is_never_shown(tmp_path):
+    subject = ["-subj", "/CN=nats", "-addext", "subjectAltName=IP:127.0.0.1", "-keyout", "key.pem", "-out", "ca.pem"]
+    subprocess.run(
+        ["openssl", "req", "-x509", "-nodes", "-newkey", "rsa:2048", *subject], cwd=tmp_path, capture_output=True
+    )
+    settings = f'tls {{ cert_file: "{tmp_path}/ca.pem", key_file: "{tmp_path}/key.pem" }}\nauthorization {{ user: u, password: hush }}'
+    with Nats(tmp_path, 1, settings) as nats:
+        config, right = config_file(tmp_path, 'journal = { tls_ca = "ca.pem" }'), nats.urls.replace("//", "//u:hush@")
+        for arguments, cause in [
+            ((config, "--journal", right.replace("hush", "hushed")), "Authorization Violation"),
+            (("--journal", right), "certificate"),
+        ]:
+            done = strikeline("up", "--data-dir", tmp_path / "data", *arguments)
+            assert (done.returncode, cause in done.stderr, "hush" in done.stderr) == (1, True, False), done.stderr
+        with Up(tmp_path / "data", config, "--journal", right) as up:
+            assert "hush" not in "".join(up.stop())
