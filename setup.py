@@ -15,7 +15,8 @@ from setuptools import setup
 
 HOT_PATH = {
     "protocol/strikeline_protocol": (
-        "build cursors decoding fields keys links members packing prices pulse requests setting* symbols ticks"
+        "build cursors decoding fields keys links members packing prices pulse requests setting* spellings"
+        " symbols ticks"
     ),
     "sequencer/strikeline_sequencer": (
         "collector core delivery doors envelopes event_log gateway journal ledger pacing progress records roster"

@@ -9,7 +9,7 @@ from strikeline import lookups
 from strikeline.core.tracking import Pending
 from strikeline.core.trader import MAX_UNANSWERED
 from strikeline.errors import StrikelineError
-from strikeline.feed import Feed, subscribe
+from strikeline.feed import Feed, open_feed
 from strikeline.handles import Request
 from strikeline.stations import TraderStation
 from strikeline.waiting import BlockingWaiter, Steps, Until, Waiter
@@ -148,11 +148,8 @@ class Connection(BaseConnection):
 
     def feed(self, *subjects: str, feeds: Iterable[FeedName] | None = None, timeout: float | None = None) -> Feed:
         """Follow underlyings and series, or with none, everything. Returns once the books are loaded."""
-        station, expected = self._waiter.run(subscribe(self._station, subjects, feeds), timeout)
-        waiter = BlockingWaiter(station, self._waiter.timeout)
-        feed = Feed(station, waiter)
-        self._feeds.append(feed)
-        return waiter.run(feed._until_loaded(expected), timeout)
+        self._feeds.append(open_feed(self._waiter, subjects, feeds, timeout))
+        return self._feeds[-1]
 
     def close(self) -> None:
         """Log out, and close this connection's feeds. It cancels what a disconnect would."""

@@ -17,6 +17,7 @@ from strikeline_protocol.decoding import decode, decode_feed_event
 from strikeline_protocol.events import FeedEvent
 from strikeline_protocol.queries import Snapshot
 from strikeline_protocol.rejection import quoted
+from strikeline_protocol.spellings import canonical
 from strikeline_protocol.topics import class_topic, feed_prefix, series_topic
 
 
@@ -38,6 +39,7 @@ def subscribe(
     if not wanted or not all(name in FEEDS for name in wanted):
         raise InvalidRequest(f"feeds: give one or more of {', '.join(FEEDS)}")
     feeds = [FEEDS.index(name) for name in wanted]
+    subjects = tuple(canonical(subject) if isinstance(subject, str) else subject for subject in subjects)
     listed = yield from lookups.roots_by_class(station)
     topics = [] if subjects else [feed_prefix(feed) for feed in feeds]
     for subject in subjects:
@@ -59,7 +61,7 @@ class BaseFeed:
     def book(self, series: str) -> Snapshot:
         """The local copy. Only what the subscribed feeds carry is kept current."""
         self._waiter.refresh()
-        book = self._reader.books.get(series)
+        book = self._reader.books.get(canonical(series))
         if book is None:
             raise InvalidRequest(f"this reader does not follow {quoted(series)}")
         return decode(Snapshot, book.snapshot())
@@ -130,3 +132,16 @@ class AsyncFeed(BaseFeed):
 
     def close(self) -> None:
         self._waiter.close()
+
+
+def open_feed(
+    waiter: BlockingWaiter, subjects: tuple[str, ...], names: Iterable[FeedName] | None, timeout: float | None = None
+) -> Feed:
+    """Beside the waiter's station. Returns once the books are loaded."""
+    station, expected = waiter.run(subscribe(waiter.station, subjects, names), timeout)
+    feed = Feed(station, BlockingWaiter(station, waiter.timeout))
+    try:
+        return feed._waiter.run(feed._until_loaded(expected), timeout)
+    except BaseException:
+        feed.close()
+        raise

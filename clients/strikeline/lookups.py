@@ -1,5 +1,6 @@
 """The queries, as steps that either kind of waiter can run."""
 
+from difflib import get_close_matches
 from typing import Any
 
 from strikeline.errors import InvalidRequest, RequestRejected
@@ -18,7 +19,9 @@ from strikeline_protocol.queries import (
     SeriesInfo,
     Snapshot,
 )
-from strikeline_protocol.rejection import quoted
+from strikeline_protocol.rejection import nearest, quoted
+from strikeline_protocol.spellings import canonical, nearest_series
+from strikeline_protocol.symbols import is_series, root_of
 
 
 def ask(station: Station, name: str, key: str = ANY_SHARD, subject: str = "") -> Steps[list[Any]]:
@@ -86,24 +89,38 @@ def members(station: Station) -> Steps[list[MemberInfo]]:
     return [decode(MemberInfo, row) for row in sorted((yield from ask(station, queries.MEMBERS)))]
 
 
-def not_listed(subject: object) -> RequestRejected:
-    return RequestRejected("unknown_series", f"{quoted(subject)} is not listed")
+def hint_for(station: Station, subject: str) -> Steps[str]:
+    """To end a message with: the listed series or class that is nearest to one that is not."""
+    classes = yield from roots_by_class(station)
+    if not is_series(subject):
+        return nearest(subject, classes)
+    owners = {root: underlying for underlying, roots in classes.items() for root in roots}
+    for root in get_close_matches(root_of(subject), owners, n=1):
+        rows = yield from ask(station, queries.SERIES, station.keys.of_class(owners[root]) or ANY_SHARD, owners[root])
+        if found := nearest_series(sorted(row[0] for row in rows), root + subject.removeprefix(root_of(subject))):
+            return f"; the nearest is {found}"
+    return ""
 
 
 def _about(station: Station, name: str, subject: str) -> Steps[list[Any]]:
     if not isinstance(subject, str) or not subject.isascii() or not 0 < len(subject) <= MAX_TEXT_LENGTH:
-        raise not_listed(subject)
+        raise _not_listed(subject, "")
+    subject = canonical(subject)
     key = station.keys.of_subject(subject)
     if key is None:
         yield from roots_by_class(station)
         key = station.keys.of_subject(subject)
     rows = [] if key is None else (yield from ask(station, name, key, subject))
     if not rows and station.keys.of_class(subject) is None:
-        raise not_listed(subject)
+        raise _not_listed(subject, (yield from hint_for(station, subject)))
     return rows
 
 
+def _not_listed(subject: object, hint: str) -> RequestRejected:
+    return RequestRejected("unknown_series", f"{quoted(subject)} is not listed{hint}")
+
+
 def _only(symbol: str, rows: list[Any]) -> Any:
-    if len(rows) != 1 or rows[0][0] != symbol:
+    if len(rows) != 1 or rows[0][0] != canonical(symbol):
         raise RequestRejected("unknown_series", f"{quoted(symbol)} is a class; name one of its series")
     return rows[0]

@@ -17,6 +17,7 @@ from strikeline.waiting import Steps, Until
 from strikeline_protocol import codes, requests
 from strikeline_protocol.new_york import to_time_ns
 from strikeline_protocol.queries import MemberInfo, OpenOrder, OpenRoute
+from strikeline_protocol.spellings import canonical
 
 _SERIES_PER_MESSAGE = 5_000
 _POLL_S = 0.01
@@ -57,8 +58,11 @@ class Operator(Connection):
         `state` is that of the new series only, and by default they are open.
         """
         options.setdefault("state", "open")
-        symbols = [series] if isinstance(series, str) else list(series)
-        closes = options.pop("previous_close", {})
+        symbols = [
+            canonical(each) if isinstance(each, str) else each
+            for each in ([series] if isinstance(series, str) else series)
+        ]
+        closes = {canonical(symbol): price for symbol, price in options.pop("previous_close", {}).items()}
         if strays := closes.keys() - set(symbols):
             raise InvalidRequest(f"previous_close: {min(strays)!r} is not among the series")
         messages = []

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from strikeline.errors import InvalidRequest
 from strikeline_protocol.codes import Side
 from strikeline_protocol.rejection import Rejection
+from strikeline_protocol.spellings import canonical
 from strikeline_protocol.symbols import check_series, expiry_of, is_call, root_of, strike_of
 
 
@@ -18,31 +19,31 @@ class Leg(NamedTuple):
 
 def vertical(buy: str, sell: str) -> list[Leg]:
     """Two calls, or two puts, of one expiry and different strikes."""
-    _require("vertical", [buy, sell], rights=1, expiries=1, strikes=2)
+    [buy, sell] = _require("vertical", [buy, sell], rights=1, expiries=1, strikes=2)
     return [Leg(buy, "buy"), Leg(sell, "sell")]
 
 
 def calendar(buy: str, sell: str) -> list[Leg]:
     """Two calls, or two puts, of one strike and different expiries."""
-    _require("calendar", [buy, sell], rights=1, expiries=2, strikes=1)
+    [buy, sell] = _require("calendar", [buy, sell], rights=1, expiries=2, strikes=1)
     return [Leg(buy, "buy"), Leg(sell, "sell")]
 
 
 def straddle(call: str, put: str) -> list[Leg]:
     """A call and a put of one expiry and one strike."""
-    _require("straddle", [call, put], rights=2, expiries=1, strikes=1)
+    [call, put] = _require("straddle", [call, put], rights=2, expiries=1, strikes=1)
     return [Leg(call, "buy"), Leg(put, "buy")]
 
 
 def strangle(call: str, put: str) -> list[Leg]:
     """A call and a put of one expiry and different strikes."""
-    _require("strangle", [call, put], rights=2, expiries=1, strikes=2)
+    [call, put] = _require("strangle", [call, put], rights=2, expiries=1, strikes=2)
     return [Leg(call, "buy"), Leg(put, "buy")]
 
 
 def butterfly(low: str, middle: str, high: str) -> list[Leg]:
     """One each of the outer strikes against two of the middle."""
-    _require("butterfly", [low, middle, high], rights=1, expiries=1, strikes=3)
+    [low, middle, high] = _require("butterfly", [low, middle, high], rights=1, expiries=1, strikes=3)
     if not min(strike_of(low), strike_of(high)) < strike_of(middle) < max(strike_of(low), strike_of(high)):
         raise InvalidRequest(f"butterfly: the strike of {middle} is not between the other two")
     return [Leg(low, "buy"), Leg(middle, "sell", 2), Leg(high, "buy")]
@@ -50,13 +51,14 @@ def butterfly(low: str, middle: str, high: str) -> list[Leg]:
 
 def buy_write(call: str, underlying: str | None = None) -> list[Leg]:
     """100 shares against one call. The underlying is the call's root, unless it is given."""
-    _require("buy_write", [call], rights=1, expiries=1, strikes=1)
+    [call] = _require("buy_write", [call], rights=1, expiries=1, strikes=1)
     if not is_call(call):
         raise InvalidRequest(f"buy_write: {call} is a put")
     return [Leg(underlying or root_of(call), "buy", 100), Leg(call, "sell")]
 
 
-def _require(name: str, series: list[str], rights: int, expiries: int, strikes: int) -> None:
+def _require(name: str, series: list[str], rights: int, expiries: int, strikes: int) -> list[str]:
+    series = [canonical(symbol) for symbol in series]
     try:
         for symbol in series:
             check_series(symbol)
@@ -69,3 +71,4 @@ def _require(name: str, series: list[str], rights: int, expiries: int, strikes: 
     ):
         if len({part(symbol) for symbol in series}) != wanted:
             raise InvalidRequest(f"{name}: the legs must have {'the same' if wanted == 1 else 'a different'} {what}")
+    return series

@@ -16,8 +16,11 @@ from strikeline_tools.commands import (
     admin_day,
     admin_members,
     away,
+    chain,
     configuration,
     demo,
+    explain,
+    export,
     journal,
     keys,
     load,
@@ -25,35 +28,31 @@ from strikeline_tools.commands import (
     report,
     run,
     status,
+    tail,
+    trading,
     up,
     verify,
+    watch,
 )
 from strikeline_tools.terminal import describe_build, say
 
-_ADMIN: list[Callable[..., None]] = [admin.add, admin.settings, admin.routes, admin.settle]
+Commands = list[Callable[..., None]]
+
+_OWN: Commands = [demo.demo, up.up, status.status, watch.watch, chain.chain]
+_OWN += [trading.order, trading.cancel, trading.orders, trading.book, tail.tail]
+_OWN += [explain.explain, export.export, journal.journal, run.run, load.load, away.away]
+_OWN += [configuration.init, configuration.check, keys.keys, verify.verify, replicate.replicate]
+_ADMIN: Commands = [admin.add, admin.settings, admin.routes, admin.settle]
 _ADMIN += [admin_day.halt, admin_day.resume, admin_day.underlying_open, admin_day.close, admin_day.start_day]
 _ADMIN += [admin_members.members, admin_members.admit, admin_members.suspend, admin_members.reinstate]
 _ADMIN += [admin_members.revoke, admin_members.checkpoint]
-_GROUPS: list[tuple[str, str, list[Callable[..., None]]]] = [
+_GROUPS: list[tuple[str, str, Commands]] = [
     ("admin", "Change a running cluster.", _ADMIN),
     ("report", "Reports from the recorded events.", [report.auctions, report.professionals]),
 ]
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (
-    up.up,
-    status.status,
-    run.run,
-    demo.demo,
-    away.away,
-    load.load,
-    keys.keys,
-    journal.journal,
-    verify.verify,
-    configuration.init,
-    configuration.check,
-    replicate.replicate,
-):
+for command in _OWN:
     app.command()(command)
 
 for name, summary, commands in _GROUPS:

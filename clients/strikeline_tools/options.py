@@ -1,5 +1,6 @@
 """The options that several commands have."""
 
+import logging
 from pathlib import Path
 from typing import Annotated, NamedTuple
 
@@ -7,7 +8,9 @@ import typer
 
 from strikeline_deploy.plan import MAX_SHARDS, ClusterError
 from strikeline_protocol.addresses import DEFAULT_DATA_DIR, gateway_address, is_listening
+from strikeline_protocol.text_files import UnreadableFile
 from strikeline_sequencer.replication.terms import split_servers
+from strikeline_tools.chains.chain import Chain
 
 DataDir = Annotated[
     Path | None, typer.Option(metavar="D", help=f"The cluster's data directory.  [default: {DEFAULT_DATA_DIR}]")
@@ -22,8 +25,25 @@ JournalServers = Annotated[
     typer.Option("--journal", metavar="URLS", envvar="STRIKELINE_JOURNAL", help="NATS servers, with commas between."),
 ]
 Shards = Annotated[int | None, typer.Option(metavar="N", min=1, max=MAX_SHARDS, help="How many shard processes.")]
-ChainFile = Annotated[Path | None, typer.Option("--chain", metavar="FILE", help="A Cboe quotedata download to list.")]
+ChainFile = Annotated[Path | None, typer.Option("--chain", metavar="FILE", help="An option chain: CSV, JSON or .xlsx.")]
+ChainUnderlying = Annotated[
+    str | None, typer.Option("--underlying", metavar="U", help="The chain's, if the file does not name it.")
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+
+def chains_in(file: Path, underlying: str | None) -> list[Chain]:
+    from strikeline_tools.chains.reading import Hints, read_chain_file
+
+    try:
+        reading = read_chain_file(file, Hints(underlying))
+    except UnreadableFile as error:
+        only_there = any(f"--{flag}" in str(error) for flag in Hints._fields[1:])
+        raise UnreadableFile(f"{error}" + " to `strikeline chain --csv`, and use what it prints" * only_there) from None
+    names = ", ".join(chain.underlying for chain in reading.chains)
+    for line in [f"Read {reading.series_count():,} series of {names} from {file}.", *reading.remarks()]:
+        logging.getLogger(__name__).info("%s", line)
+    return reading.chains
 
 
 def servers_of(journal: str) -> list[str]:

@@ -4,12 +4,14 @@ from datetime import date, time
 from decimal import Decimal
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, NonNegativeInt, PositiveInt, Strict
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, NonNegativeInt, PositiveInt, Strict
 
 from strikeline_deploy.plan import MAX_SHARDS, PORTS
 from strikeline_protocol.codes import Role, Rulebook, ShardBy
 from strikeline_protocol.new_york import OPENS
+from strikeline_protocol.spellings import canonical
 
+Symbol = Annotated[str, AfterValidator(canonical)]
 Cpus = dict[str, list[NonNegativeInt]]
 
 
@@ -19,14 +21,14 @@ class Table(BaseModel):
 
 class ClassConfig(Table):
     underlying: str
-    series: list[str] = []
+    series: list[Symbol] = []
     specialist: str | None = None
     market_makers: list[str] | None = None
     open_quoting: bool | None = None
     rulebook: Rulebook | None = None
     protections: list[str] | None = None
     settings: dict[str, Any] | None = None
-    previous_close: dict[str, Decimal | str | int] | None = None
+    previous_close: dict[Symbol, Decimal | str | int] | None = None
     shard_by: ShardBy | None = None
     state: Literal["pre_open", "open"] | None = None
 

@@ -1,5 +1,6 @@
 """Checks a data directory: its checksums, and that a replay gives the events and the checkpoints that it holds."""
 
+from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass, field
 from itertools import zip_longest
@@ -85,11 +86,7 @@ class Replay:
         self._store = store
         self._findings = findings
         self._after = findings.replayed_after = 0 if start is None else start.sequence
-        self._engine = Engine(lambda _: True)
-        if start is not None:
-            load_snapshot(self._engine.market, _chunks(start))
-        for step in replay_ledger(store, start, self._after).quarantined:
-            self._engine.market.quarantine.add(step)
+        self._engine = engine_at(store, start, lambda _: True)
         self._logged_after = max(self._after, store.log.segments.floor())
         self._history = History(store.log, self._logged_after)
 
@@ -135,6 +132,18 @@ class Replay:
                     ):
                         return f"{checkpoint.records.path} has {name} otherwise than a replay leaves it"
         return None
+
+
+def engine_at(store: Store, start: Checkpoint | None, owns: Callable[[str], bool]) -> Engine:
+    """Ready to replay from a checkpoint, or from the beginning."""
+    engine = Engine(owns)
+    if start is not None:
+        load_snapshot(
+            engine.market, {key: own for key, own in _chunks(start).items() if key[0] == EVERY_SHARD or owns(key)}
+        )
+    for step in replay_ledger(store, start, 0 if start is None else start.sequence).quarantined:
+        engine.market.quarantine.add(step)
+    return engine
 
 
 def _chunks(checkpoint: Checkpoint) -> dict[str, list[bytes]]:

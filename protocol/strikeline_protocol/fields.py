@@ -3,8 +3,8 @@
 A message is an array: its type's code, then its fields in the order of its `Layout`. A writer may leave off
 trailing fields that have defaults, and a reader ignores trailing fields that it does not know.
 
-`encode` turns a person's values ("buy", "1.05") into the wire's. `check` proves that a message off the wire has
-the declared types, so that no handler meets a wrong one halfway through a change.
+`encode` turns a person's values ("buy", "1.05", ".SPY270115C500") into the wire's. `check` proves that a message
+off the wire has the declared types, so that no handler meets a wrong one halfway through a change.
 """
 
 from __future__ import annotations
@@ -18,6 +18,7 @@ from strikeline_protocol.limits import MAX_LIST_LENGTH, MAX_TEXT_LENGTH
 from strikeline_protocol.packing import Row
 from strikeline_protocol.prices import parse_price
 from strikeline_protocol.rejection import Rejection, quoted
+from strikeline_protocol.spellings import canonical
 
 TEXT: Final = 0
 NAME: Final = 1
@@ -60,6 +61,7 @@ class Field:
         choices: tuple[str, ...] = (),
         columns: Layout | None = None,
     ) -> None:
+        self.is_series = name == "series"
         self.name = name
         self.kind = kind
         self.default = default
@@ -109,6 +111,8 @@ class Field:
             return _whole(value)
         if kind >= NAMES:
             value = self._encode_container(value)
+        elif self.is_series:
+            value = _spelled_out(value)
         if not self.admits(value):
             raise Rejection("malformed", f"{quoted(value)} is not {self.expected()}")
         _check_unicode(value)
@@ -117,13 +121,13 @@ class Field:
     def _encode_container(self, value: object) -> object:
         if isinstance(value, Mapping):
             if self.kind == PRICE_MAP:
-                return {key: parse_price(item) for key, item in value.items()}
+                return {_spelled_out(key): parse_price(item) for key, item in value.items()}
             return {key: _setting(item, 0) for key, item in value.items()}
         if isinstance(value, str | bytes) or not isinstance(value, Iterable):
             return value
         columns = self.columns
         if columns is None:
-            return tuple(value)
+            return tuple([_spelled_out(item) for item in value]) if self.is_series else tuple(value)
         return tuple([columns.encode_row(row) for row in value])
 
     def expected(self) -> str:
@@ -222,6 +226,10 @@ class Layout:
         if position is None or position + self._start >= len(message):
             return None
         return message[position + self._start]
+
+
+def _spelled_out(value: object) -> object:
+    return canonical(value) if isinstance(value, str) else value
 
 
 def is_name(value: object) -> bool:

@@ -205,7 +205,8 @@ def test_a_password_and_tls_are_used_and_the_password_is_never_shown(tmp_path):
     subprocess.run(
         ["openssl", "req", "-x509", "-nodes", "-newkey", "rsa:2048", *subject], cwd=tmp_path, capture_output=True
     )
-    settings = f'tls {{ cert_file: "{tmp_path}/ca.pem", key_file: "{tmp_path}/key.pem" }}\nauthorization {{ user: u, password: hush }}'
+    settings = f'tls {{ cert_file: "{tmp_path}/ca.pem", key_file: "{tmp_path}/key.pem" }}'
+    settings += "\nauthorization { user: u, password: hush }"
     with Nats(tmp_path, 1, settings) as nats:
         config, right = config_file(tmp_path, 'journal = { tls_ca = "ca.pem" }'), nats.urls.replace("//", "//u:hush@")
         for arguments, cause in [

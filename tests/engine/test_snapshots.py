@@ -11,6 +11,7 @@ from tests.support.random_flow import ComplexFlow
 
 # Caches, bounds, and what belongs to the shard and not to a partition.
 NOT_STATE = {"out", "agenda", "_quoted_in", "_latest_member", "_latest_orders", "largest", "_added", "earliest_ns"}
+NOT_STATE |= {"_sorted_series"}
 
 
 def reloaded(engine):

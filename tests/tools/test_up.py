@@ -108,9 +108,9 @@ def test_a_bad_configuration_names_its_mistake(tmp_path, text, cause):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("a,b\n1,2", "not a Cboe"),
-        (CHAIN.replace("5.32", "n/a"), "line 4: 'n/a' is not a price"),
-        (CHAIN[:-30], "line 5"),
+        ("a,b\n1,2", "no option series that can be recognised"),
+        ("expiry,strike,type\n2020-01-17,50,call", "give --underlying"),
+        ("ticker,strike,type\nEXM,50,call", "give --expiry to `strikeline chain --csv`"),
     ],
 )
 def test_a_bad_chain_names_its_mistake(chain, text, cause):

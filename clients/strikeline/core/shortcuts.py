@@ -12,6 +12,7 @@ from strikeline_protocol.limits import MAX_TEXT_LENGTH
 from strikeline_protocol.packing import Row
 from strikeline_protocol.prices import parse_price
 from strikeline_protocol.rejection import Rejection
+from strikeline_protocol.spellings import canonical
 
 _SIDES: Final[dict[str, int]] = {name: code for code, name in enumerate(codes.SIDES)}
 _CAPACITIES: Final[dict[str, int]] = {name: code for code, name in enumerate(get_args(codes.Capacity))}
@@ -27,11 +28,11 @@ def plain_order(series: Any, order_id: Any, side: Any, qty: Any, price: Any, cap
     side_code, capacity_code, units = _SIDES.get(side), _CAPACITIES.get(capacity), _units(price)
     if side_code is None or capacity_code is None or units is None:
         return None
-    return (codes.ORDER, series, order_id, side_code, qty, units, capacity_code)
+    return (codes.ORDER, canonical(series), order_id, side_code, qty, units, capacity_code)
 
 
 def plain_cancel(series: Any, order_id: Any) -> Row | None:
-    return (codes.CANCEL, series, order_id) if _is_name(series) and _is_name(order_id) else None
+    return (codes.CANCEL, canonical(series), order_id) if _is_name(series) and _is_name(order_id) else None
 
 
 def plain_orders(rows: list[Any], capacity: str) -> list[Row | None]:
@@ -56,7 +57,7 @@ def plain_quotes(quotes: list[Any]) -> Row | None:
         bid, ask = _units(quote[1]), _units(quote[3])
         if bid is None or ask is None or not (_is_name(quote[0]) and _is_size(quote[2]) and _is_size(quote[4])):
             return None
-        rows.append((quote[0], bid, quote[2], ask, quote[4]))
+        rows.append((canonical(quote[0]), bid, quote[2], ask, quote[4]))
     return (codes.BULK_QUOTE, rows)
 
 

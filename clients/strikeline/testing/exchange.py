@@ -19,6 +19,7 @@ from strikeline.testing.clock import Moment, SimulatedClock
 from strikeline.testing.supervisor_process import SupervisorProcess
 from strikeline_protocol.addresses import gateway_address
 from strikeline_protocol.codes import CancelOnDisconnect, Capacity
+from strikeline_protocol.spellings import canonical
 from strikeline_protocol.symbols import root_of
 
 
@@ -45,7 +46,7 @@ class Exchange:
         clock: datetime | str | None = None,
         **options: Unpack[ClassOptions],
     ) -> None:
-        self._series = [series] if isinstance(series, str) else list(series)
+        self._series = list(map(canonical, [series] if isinstance(series, str) else series))
         self._shards = shards
         self._clock_start = clock
         self._clock: SimulatedClock | None = None
@@ -127,5 +128,7 @@ class Exchange:
         closes = self._options.get("previous_close", {})
         for root, symbols in by_root.items():
             options, listed = self._options.copy(), set(symbols)
-            options["previous_close"] = {symbol: price for symbol, price in closes.items() if symbol in listed}
+            options["previous_close"] = {
+                symbol: price for symbol, price in closes.items() if canonical(symbol) in listed
+            }
             operator.list_class(root, symbols, **options)

@@ -11,9 +11,17 @@ import typer
 from strikeline import Operator, RequestRejected, StrikelineError
 from strikeline.operator import ClassOptions
 from strikeline_protocol.new_york import format_time_of_day
-from strikeline_tools.chains.cboe import read_cboe_chain
+from strikeline_protocol.spellings import canonical
 from strikeline_tools.cluster import Listing, list_classes, listing_of
-from strikeline_tools.options import AsJson, ChainFile, Connect, DataDir, KeyOption, find_cluster
+from strikeline_tools.options import (
+    AsJson,
+    ChainFile,
+    Connect,
+    DataDir,
+    KeyOption,
+    chains_in,
+    find_cluster,
+)
 from strikeline_tools.terminal import plain, print_json
 
 Underlying = Annotated[str, typer.Argument(metavar="UNDERLYING")]
@@ -47,7 +55,7 @@ def add(
 
     Example: strikeline admin add ABC ABC290119C00010000 --rulebook ise
     """
-    from_chain = Listing(underlying, [], {}) if chain is None else listing_of(read_cboe_chain(chain))
+    from_chain = Listing(underlying, [], {}) if chain is None else listing_of(chains_in(chain, underlying)[0])
     given = {"specialist": specialist, "market_makers": market_maker or None, "rulebook": rulebook}
     given |= {"protections": _names(protections), "shard_by": shard_by, "state": state}
     options: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
@@ -59,7 +67,10 @@ def add(
         if underlying not in (info.underlying for info in operator.classes()):
             options.setdefault("open_quoting", True)
             options["settings"] = {**from_chain.options.get("settings", {}), **options["settings"]}
-        list_classes(operator, [Listing(underlying, from_chain.series + (series or []), cast(ClassOptions, options))])
+        list_classes(
+            operator,
+            [Listing(underlying, from_chain.series + list(map(canonical, series or [])), cast(ClassOptions, options))],
+        )
         print(f"{underlying} has {len(operator.series(underlying)):,} series.")
 
 

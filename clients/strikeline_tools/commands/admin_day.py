@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from strikeline_protocol.new_york import NEW_YORK
+from strikeline_protocol.spellings import canonical
 from strikeline_protocol.symbols import is_series
 from strikeline_tools.commands.admin import operator_of
 from strikeline_tools.options import Connect, DataDir, KeyOption
@@ -83,4 +84,4 @@ def start_day(
 
 
 def _scope(subject: str) -> dict[str, str]:
-    return {"series" if is_series(subject) else "underlying": subject}
+    return {"series" if is_series(canonical(subject)) else "underlying": subject}

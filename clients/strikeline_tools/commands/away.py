@@ -9,10 +9,18 @@ import typer
 
 from strikeline import AwayMarket
 from strikeline.stations import load_key
-from strikeline_tools.chains.cboe import read_cboe_chain
 from strikeline_tools.chains.generated import generated_chains
 from strikeline_tools.cluster import stop_on_signals
-from strikeline_tools.options import AsJson, ChainFile, Connect, DataDir, KeyOption, find_cluster
+from strikeline_tools.options import (
+    AsJson,
+    ChainFile,
+    ChainUnderlying,
+    Connect,
+    DataDir,
+    KeyOption,
+    chains_in,
+    find_cluster,
+)
 from strikeline_tools.simulation.away import MARKET_NAMES, SimulatedAwayMarket
 from strikeline_tools.simulation.prices import FairMarkets, seeded_markets
 from strikeline_tools.terminal import print_json, say
@@ -29,6 +37,7 @@ def away(
         list[str] | None, typer.Option(metavar="NAME", help=f"May be repeated.  [default: {' '.join(MARKET_NAMES)}]")
     ] = None,
     chain: ChainFile = None,
+    underlying: ChainUnderlying = None,
     seed: Annotated[int, typer.Option(metavar="N", help="Seeds the prices, delays and fills.")] = 0,
     delay_ms: Annotated[float, typer.Option(metavar="MS", min=0, help="The mean time to answer a route.")] = 20,
     fill_rate: Annotated[float, typer.Option(min=0, max=1, help="The share of routes that fill whole.")] = 0.8,
@@ -42,7 +51,7 @@ def away(
     """
     target = find_cluster(data_dir, connect, key)
     own_key = load_key(target.key)
-    known = generated_chains() if chain is None else [read_cboe_chain(chain)]
+    known = generated_chains() if chain is None else chains_in(chain, underlying)
     chance = random.Random(seed)
     players: list[SimulatedAwayMarket] = []
     stop_on_signals()

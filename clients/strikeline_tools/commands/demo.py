@@ -8,11 +8,10 @@ import typer
 
 from strikeline import Feed, Operator, State
 from strikeline_protocol.prices import DOLLAR, format_price
-from strikeline_tools.chains.cboe import read_cboe_chain
 from strikeline_tools.chains.chain import Chain
 from strikeline_tools.chains.generated import generated_chains
 from strikeline_tools.cluster import let_members_in, list_classes, listing_of, log_in, temporary_cluster
-from strikeline_tools.options import AsJson, ChainFile
+from strikeline_tools.options import AsJson, ChainFile, ChainUnderlying, chains_in
 from strikeline_tools.simulation.crowd import SPECIALIST, Crowd
 from strikeline_tools.terminal import describe_build, print_json, say
 
@@ -23,6 +22,7 @@ _OPENING_PATIENCE_S = 5
 
 def demo(
     chain: ChainFile = None,
+    underlying: ChainUnderlying = None,
     seconds: Annotated[float, typer.Option(metavar="S", min=0, max=86_400, help="How long to trade.")] = 10,
     as_json: AsJson = False,
 ) -> None:
@@ -30,7 +30,7 @@ def demo(
 
     Example: strikeline demo --seconds 5
     """
-    chains = generated_chains() if chain is None else [read_cboe_chain(chain)]
+    chains = generated_chains() if chain is None else chains_in(chain, underlying)
     say(describe_build())
     with ExitStack() as resources:
         supervisor = resources.enter_context(temporary_cluster(_SHARDS))

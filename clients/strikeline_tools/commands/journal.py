@@ -7,10 +7,11 @@ import orjson
 import typer
 
 from strikeline_protocol.new_york import to_time_ns
+from strikeline_protocol.spellings import canonical
 from strikeline_tools.options import AsJson, DataDir, recorded_dir
 from strikeline_tools.terminal import plain, print_json, say
 
-_UNSHOWN = ("kind", "sequence", "time_ns", "type", "session")
+_UNSHOWN = ("kind", "sequence", "time_ns", "type", "session", "partition", "index")
 _WIDEST_VALUE = 200
 _TIME_HELP = "A date and time such as '2027-01-14 09:30'. With no zone it is New York's."
 
@@ -31,7 +32,7 @@ def journal(
     from strikeline_tools.records.reading import read_records, written_time
     from strikeline_tools.records.selecting import Selection
 
-    selection = Selection(member, series, order)
+    selection = Selection(member, series and canonical(series), order)
     if since is not None:
         selection.since_ns = _read_time("--since", since)
     if until is not None:

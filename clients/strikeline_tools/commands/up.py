@@ -10,9 +10,17 @@ import typer
 
 from strikeline_deploy.logs import set_up_logs
 from strikeline_deploy.supervisor import Supervisor
-from strikeline_tools.chains.cboe import read_cboe_chain
 from strikeline_tools.cluster import listing_of, stop_on_signals
-from strikeline_tools.options import ChainFile, ConfigFile, DataDir, JournalServers, Shards, servers_of
+from strikeline_tools.options import (
+    ChainFile,
+    ChainUnderlying,
+    ConfigFile,
+    DataDir,
+    JournalServers,
+    Shards,
+    chains_in,
+    servers_of,
+)
 
 
 class Placing(StrEnum):
@@ -37,6 +45,7 @@ def up(
     shards: Shards = None,
     shard_by: Annotated[Placing | None, typer.Option(help="How new classes are placed on shards.")] = None,
     chain: ChainFile = None,
+    underlying: ChainUnderlying = None,
     listen: Annotated[
         str | None, typer.Option(metavar="URL", help="Also listen on TCP. The feeds take the next port.")
     ] = None,
@@ -72,7 +81,7 @@ def up(
         config.journal = config.journal.model_copy(update={"servers": servers_of(journal)})
     plan = plan_of(config, host, data_dir)
     set_up_logs("", plan.host, plan.json_logs)
-    steward = Steward(config, plan, [] if chain is None else [listing_of(read_cboe_chain(chain))])
+    steward = Steward(config, plan, [] if chain is None else list(map(listing_of, chains_in(chain, underlying))))
     endpoints = metrics_address(config, plan)
     with suppress(KeyboardInterrupt), ExitStack() as resources:
         supervisor = resources.enter_context(Supervisor(plan))

@@ -33,7 +33,7 @@ def messages_of(entry: Row) -> Iterator[tuple[int, Record]]:
         yield sequence, {"type": _OWN_ENTRIES.get(kind, "unknown"), **sender, **_details(kind, detail, sections)}
         return
     for _, count, packed in sections:
-        for message in _section(count, packed):
+        for message in open_section(count, packed):
             named = _request(message)
             if "member" in named:
                 named["owner"] = named.pop("member")
@@ -51,7 +51,7 @@ def _details(kind: int, detail: Any, sections: Row) -> Record:
     return {}
 
 
-def _section(count: int, packed: bytes) -> Row:
+def open_section(count: int, packed: bytes) -> Row:
     try:
         messages = unpack_untrusted(packed, "section")
     except Rejection:

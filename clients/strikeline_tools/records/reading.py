@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Iterator
 from contextlib import closing
-from datetime import datetime
+from datetime import datetime, tzinfo
 from pathlib import Path
 
 from strikeline_deploy.history import History, Recorded
@@ -38,13 +38,14 @@ def read_records(data_dir: Path) -> Iterator[Record]:
                 yield from _event(event)
 
 
-def written_time(time_ns: int) -> str:
-    """In New York, to the nanosecond."""
-    moment = datetime.fromtimestamp(time_ns // _NS_PER_S, NEW_YORK).isoformat()
+def written_time(time_ns: int, zone: tzinfo = NEW_YORK) -> str:
+    """To the nanosecond."""
+    moment = datetime.fromtimestamp(time_ns // _NS_PER_S, zone).isoformat()
     return f"{moment[:19]}.{time_ns % _NS_PER_S:09d}{moment[19:]}"
 
 
 def _event(each: Recorded) -> Iterator[Record]:
     found = fields_of(each.recipient, each.time_ns, each.event)
     if found is not None:
-        yield {"kind": "event", "sequence": each.sequence, "time_ns": each.time_ns, **found}
+        place = {"partition": each.partition, "index": each.number}
+        yield {"kind": "event", "sequence": each.sequence, "time_ns": each.time_ns, **place, **found}

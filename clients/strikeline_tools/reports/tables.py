@@ -23,7 +23,9 @@ def print_as_json(tables: dict[str, Table]) -> None:
 
 
 def print_as_csv(table: Table) -> None:
-    csv.writer(sys.stdout, lineterminator="\n").writerows([table.columns, *(map(_cell, row) for row in table.rows)])
+    csv.writer(sys.stdout, lineterminator="\n").writerows(
+        [table.columns, *(map(spreadsheet_cell, row) for row in table.rows)]
+    )
 
 
 def print_for_a_person(tables: dict[str, Table]) -> None:
@@ -35,7 +37,7 @@ def print_for_a_person(tables: dict[str, Table]) -> None:
             print("  ".join(text.rjust(width) for text, width in zip(line, widths, strict=True)))
 
 
-def _cell(value: object) -> object:
+def spreadsheet_cell(value: object) -> object:
     if not isinstance(value, str):
         return value
     text = plain(value)

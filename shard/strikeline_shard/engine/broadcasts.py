@@ -116,6 +116,7 @@ def _list_class(market: Market, stamp: Stamp, message: Row) -> None:
     symbols = market.own_series(option_class, requests.CLASS.value(message, "series"))
     for partition in each(market, stamp, list(symbols)):
         schedule_close(partition)
+        partition.note_listing()
         for series in symbols[partition]:
             book = partition.books.get(series)
             if book is None:

@@ -46,6 +46,7 @@ class Partition:
         self.arrivals = 0
         self.timers_started = 0
         self._quoted_in = quoted_in
+        self._sorted_series: list[str] | None = None
         # A section's messages all come from one member.
         self._latest_member: object = None
         self._latest_orders = _NO_ORDERS
@@ -67,6 +68,15 @@ class Partition:
             self._quoted_in[session] = {self: None}
         else:
             partitions[self] = None
+
+    def sorted_series(self) -> list[str]:
+        if self._sorted_series is None:
+            self._sorted_series = sorted(self.books)
+        return self._sorted_series
+
+    def note_listing(self) -> None:
+        """Call it when `books` changes."""
+        self._sorted_series = None
 
     def books_and_stock(self) -> list[Book]:
         return [*self.books.values(), *([] if self.cbook is None else [self.cbook.stock])]

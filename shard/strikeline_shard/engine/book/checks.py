@@ -5,6 +5,7 @@ from __future__ import annotations
 from strikeline_protocol import codes
 from strikeline_protocol.prices import MAX_PRICE, PENNY, format_price
 from strikeline_protocol.rejection import Rejection, quoted
+from strikeline_protocol.spellings import nearest_series
 from strikeline_shard.engine.book.book import Book
 from strikeline_shard.engine.book.order import Order
 from strikeline_shard.engine.partition import Partition
@@ -13,7 +14,9 @@ from strikeline_shard.engine.partition import Partition
 def find_book(partition: Partition, series: str) -> Book:
     book = partition.books.get(series)
     if book is None:
-        raise Rejection("unknown_series", f"{quoted(series)} is not listed in {partition.name}")
+        nearest = nearest_series(partition.sorted_series(), series)
+        hint = "" if nearest is None else f"; the nearest is {nearest}"
+        raise Rejection("unknown_series", f"{quoted(series)} is not listed in {partition.name}{hint}")
     return book
 
 

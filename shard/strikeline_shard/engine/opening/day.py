@@ -48,6 +48,7 @@ def start_day(partition: Partition) -> int:
     expired = [series for series in partition.books if today is not None and expiry_of(series) < today]
     for series in expired:
         del partition.books[series]
+        partition.note_listing()
     if not partition.option_class.day.is_over(partition.out.time_ns):
         for book in partition.books.values():
             change_state(book, codes.PRE_OPEN)

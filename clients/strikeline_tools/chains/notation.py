@@ -1,0 +1,77 @@
+"""How a file writes its numbers and dates. The whole file is the evidence; where that fails, a flag is needed."""
+
+import re
+from collections.abc import Iterable
+from datetime import UTC, date, datetime, timedelta
+from decimal import Decimal
+
+from strikeline_protocol.new_york import NEW_YORK
+from strikeline_protocol.spellings import read_date
+
+_NOT_OF_A_NUMBER = re.compile(r"[$' \u00a0\u202f]")
+_AMBIGUOUS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_OTHER_MARK = {".": ",", ",": "."}
+_SPREADSHEET_EPOCH = date(1899, 12, 30)
+_SATURDAY = 5
+# Until then, monthly options expired on a Saturday.
+_FRIDAYS_FROM = date(2015, 2, 1)
+
+
+class Ambiguous(Exception):
+    """The message names the flag that settles it."""
+
+
+def decimal_mark(numbers: Iterable[str]) -> str | None:
+    """The one that most of them show, if any shows one."""
+    marks = [re.findall("[.,]", text) for text in map(_bare, numbers) if not _AMBIGUOUS.fullmatch(text)]
+    votes = [each[-1] if each.count(each[-1]) == 1 else _OTHER_MARK[each[-1]] for each in marks if each]
+    return max(".,", key=votes.count) if votes else None
+
+
+def read_number(text: str, mark: str | None) -> Decimal | None:
+    """None for what is no number, such as a dash."""
+    bare = _bare(text)
+    if _AMBIGUOUS.fullmatch(bare) and mark is None:
+        if "," in bare or not bare.endswith("00") or int(bare.replace(".", "")) < 30_000:
+            raise Ambiguous(
+                f"{text!r} could have a decimal mark or a mark of thousands; give --decimal . or --decimal ,"
+            )
+    elif not _AMBIGUOUS.fullmatch(bare):
+        mark = decimal_mark([bare])
+    bare = bare.replace(_OTHER_MARK[mark or "."], "").replace(",", ".")
+    return Decimal(bare) if re.fullmatch(r"\d{1,9}\.?\d*|\.\d+", bare, re.ASCII) else None
+
+
+def is_day_first(dates: Iterable[str]) -> bool:
+    """By which reading gives only real dates on which an option could expire."""
+    readings = {text: (read_date(text), read_date(text, day_first=True)) for text in dates}
+    differing = {text: pair for text, pair in readings.items() if pair[0] != pair[1]}
+    for is_possible in (bool, _could_expire):
+        possible = [all(is_possible(pair[order]) for pair in differing.values()) for order in (0, 1)]
+        if possible[0] != possible[1] or not differing:
+            return not possible[0]
+    if all(re.match(r"\d+\.", text) for text in differing):
+        return True
+    raise Ambiguous(f"{min(differing)!r} could have the month or the day first; give --dates mdy or --dates dmy")
+
+
+def read_expiry(text: str, day_first: bool) -> date | None:
+    """Also a spreadsheet's count of days, YYMMDD, and seconds or milliseconds since 1970."""
+    digits = text.removesuffix(".0")
+    if not (digits.isascii() and digits.isdigit()) or len(digits) == 8:
+        return read_date(text, day_first)
+    if len(digits) == 5:
+        return _SPREADSHEET_EPOCH + timedelta(days=int(digits))
+    if len(digits) not in (10, 13):
+        return read_date(f"20{digits}") if len(digits) == 6 else None
+    seconds = int(digits[:10])
+    # Midnight stands for a date, and any other moment is one in New York.
+    return datetime.fromtimestamp(seconds, NEW_YORK if seconds % 86_400 else UTC).date()
+
+
+def _could_expire(day: date | None) -> bool:
+    return day is not None and day.weekday() < _SATURDAY + (day < _FRIDAYS_FROM)
+
+
+def _bare(text: str) -> str:
+    return _NOT_OF_A_NUMBER.sub("", text)

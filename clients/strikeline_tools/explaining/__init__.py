@@ -1,0 +1,1 @@
+"""`strikeline explain`: one order's story."""

@@ -1,0 +1,119 @@
+"""What no event tells: the market when an order came, and where it waited. A replay of its partition shows both."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from strikeline_deploy.verification import engine_at
+from strikeline_protocol import codes, spans
+from strikeline_protocol.keys import EVERY_SHARD
+from strikeline_protocol.packing import Row
+from strikeline_protocol.prices import format_price
+from strikeline_sequencer.recovery import open_checkpoints, replay_ledger
+from strikeline_sequencer.store import Store
+from strikeline_shard.engine import timers
+from strikeline_shard.engine.away.nbbo import abbo
+from strikeline_shard.engine.book.book import Book
+from strikeline_shard.engine.book.order import Order
+from strikeline_shard.engine.engine import Engine
+from strikeline_shard.engine.stamp import read_stamp
+from strikeline_tools.records.messages import open_section
+
+_PAUSES = {
+    timers.POSTING_PERIOD: ("the edge of its Acceptable Trade Range, for a Posting Period", "Phlx 1099(a)(2)"),
+    timers.QUOTE_EXHAUST_TIMER: ("a quote that it used up, for the Quote Exhaust Timer", "Phlx 1082(a)(ii)(B)(3)"),
+    timers.EXHAUST_POSTING: ("its Acceptable Range Price", "Phlx 1082(a)(ii)(B)(3)(g)(vi)"),
+}
+
+
+class Step(NamedTuple):
+    sequence: int
+    time_ns: int
+    type: str
+    text: str
+    rule: str | None
+
+
+class Sought(NamedTuple):
+    """`ids` are all that the order has had, and it is followed from `first` through `last`."""
+
+    member: str
+    ids: list[str]
+    partition: str
+    series: list[str]
+    first: int
+    last: int
+
+
+def sightings(store: Store, sought: Sought) -> Iterator[Step]:
+    """Nothing if retention has dropped what a replay needs, or other rules wrote it."""
+    open_checkpoints(store)
+    floor = store.journal.segments.floor()
+    start = next((each for each in reversed(store.checkpoints) if floor <= each.sequence < sought.first), None)
+    after = 0 if start is None else start.sequence
+    if after < floor or replay_ledger(store, start, after).under_other_rules()[1] > after:
+        return
+    engine, last_seen = engine_at(store, start, sought.partition.__eq__), None
+    for entry, sequence, key, message in _messages(store, after, sought):
+        if sequence == sought.first:
+            for book in filter(None, map(engine.market.book, sought.series)):
+                yield Step(sequence, entry[3], "market", _market_of(book), None)
+        engine.apply(read_stamp(entry), sequence, key, (message,))
+        engine.out.clear()
+        order = _live_order(engine, sought) if sequence >= sought.first else None
+        seen = None if order is None else _whereabouts(order)
+        if seen is not None and seen != last_seen:
+            yield Step(sequence, entry[3], "hold" if seen[1] else "rest", *seen)
+        last_seen = seen
+
+
+def _messages(store: Store, after: int, sought: Sought) -> Iterator[tuple[Row, int, str, object]]:
+    for entry in store.journal.entries(after, after):
+        sequence = entry[1]
+        if sequence > sought.last:
+            return
+        for key, count, packed in entry[spans.STAMP_LENGTH] if entry[0] != spans.CHECKPOINT else ():
+            if key in (sought.partition, EVERY_SHARD):
+                yield from (
+                    (entry, sequence + n, key, message) for n, message in enumerate(open_section(count, packed))
+                )
+            sequence += count
+
+
+def _live_order(engine: Engine, sought: Sought) -> Order | None:
+    partition = engine.market.partitions.get(sought.partition)
+    own = {} if partition is None else partition.orders.get(sought.member, {})
+    return next((own[each] for each in sought.ids if each in own), None)
+
+
+def _market_of(book: Book) -> str:
+    bid = f"{book.bid_qty} at {format_price(book.bid)} bid" if book.bid_qty else "no bid"
+    ask = f"{book.ask_qty} at {format_price(book.ask)} offered" if book.ask_qty else "no offer"
+    away = [format_price(price) if (price := abbo(book, side)) else "none" for side in (codes.BUY, codes.SELL)]
+    elsewhere = "no away quote" if away == ["none"] * 2 else f"away, {away[0]} bid and {away[1]} offered"
+    return f"{book.series} was {codes.STATES[book.state]}, with {bid} and {ask}; {elsewhere}."
+
+
+def _whereabouts(order: Order) -> tuple[str, str | None] | None:
+    """With the rule that keeps it there, if one does."""
+    book, level = order.book, order.level
+    if order.stop:
+        return f"It waits, unseen, for a trade or a best price at {format_price(order.stop)}.", "a stop order"
+    if order.in_auction or order.is_response:
+        return "It waits for its auction to end.", "Phlx 1080(n)(ii)"
+    if book.state != codes.OPEN:
+        return f"It waits for the series to open; that is {codes.STATES[book.state]}.", "Phlx 1017"
+    if order.spread is not None:
+        return "It rests on the complex order book.", None
+    if level is None:
+        return None
+    price, timer = format_price(level.price), None if order.handling is None else order.handling.timer
+    if timer is not None and timer.kind in _PAUSES:
+        return f"It pauses at {price}, {_PAUSES[timer.kind][0]}.", _PAUSES[timer.kind][1]
+    if book.away is not None and order in book.away.held:
+        shown = "does not show" if order.shown_at is None else f"shows at {format_price(order.shown_at.price)}"
+        exposed = "" if timer is None else " It is exposed until its Route Timer ends."
+        return (
+            f"It is held: it may not lock or trade through the away {price}, so it ranks there and {shown}.{exposed}",
+            "ISE 714(a)",
+        )
+    return f"It rests at {price}{', unseen, until it can fill whole' * order.all_or_none}.", None

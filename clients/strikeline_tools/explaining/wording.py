@@ -1,0 +1,95 @@
+"""An order's messages and events in words, each with the rule behind it."""
+
+from strikeline_tools.records.messages import Record
+
+_BOOK = "the book's own rule"
+# By the tier in which the resting side stood.
+_TIERS = {
+    "customer": ("as a customer, by time", "customer priority"),
+    "specialist": ("by the specialist's entitlement", _BOOK),
+    "market_maker": ("pro rata among market makers", _BOOK),
+    "firm": ("pro rata among broker-dealers and professionals", _BOOK),
+    "all_or_none": ("last at its price, as an all-or-none order", _BOOK),
+    "legging": ("through a Legging Order", "Phlx 1098(f)(iii)(C)"),
+    "complex": ("as a leg of a trade between complex orders", "Phlx 1080.08"),
+    "opening": ("in the opening", "Phlx 1017(k)(E)"),
+    "initiator": ("as the auction's initiator", "Phlx 1080(n)(ii)(E)"),
+    "cross": ("in a customer cross", "Phlx 1080(n)(vi)"),
+    "held": ("by the Primary Market Maker", "ISE 803(c)(1)"),
+}
+_CANCELS = {
+    "requested": ("its member asked", None),
+    "replaced": ("a replace left nothing to fill", _BOOK),
+    "ioc": ("it was immediate-or-cancel", _BOOK),
+    "fok": ("it was fill-or-kill, and could not fill whole", _BOOK),
+    "no_liquidity": ("a market order had nothing left to trade with", _BOOK),
+    "self_trade": ("it would have traded with its own market maker's badge", "anti-internalization"),
+    "away_better": ("an away market had a better price", "ISE 714(a)"),
+    "atr": ("it reached the end of its Acceptable Trade Range", "Phlx 1099(a)(2)"),
+    "price_level": ("it had traded at as many prices as it may", "ISE 714(b)(1)"),
+    "forced_opening": ("it was priced through a Forced Opening", "Phlx 1017(k)(C)(5)"),
+    "opening_end": ("an Opening Sweep ends with the opening", "Phlx 1017(b)(i)"),
+    "auction_end": ("its auction ended", "Phlx 1080(n)(ii)"),
+    "spp": ("the price was beyond Strategy Price Protection", "Phlx 1080.08(g)"),
+    "vertical": ("it would have sold a vertical spread below zero", "ISE 722.07(c)"),
+    "close": ("the day closed", _BOOK),
+    "halted": ("the series was halted", _BOOK),
+    "disconnected": ("its session disconnected", "cancel-on-disconnect"),
+    "suspended": ("its member was suspended", None),
+}
+_EVENTS = {
+    "accepted": ("Accepted.", None),
+    "rejected": ("Rejected: {text}.", "{reason}"),
+    "replaced": ("Replaced: it is now {new_id}, {qty} at {price}.", None),
+    "elected": ("Its stop price was reached, and it enters as a new order.", "a stop order"),
+    "route": ("Routed {qty} to {market} at {price}, as an ISO and IOC.", "ISE 714(a)"),
+    "away_fill": ("{market} filled {qty} at {price}; {remaining} left.", None),
+    "held": ("{qty} is held for the Primary Market Maker.", "ISE 714(b)(1) and 803(c)(1)"),
+    "complex_fill": ("Filled {qty} at a net {price}; {remaining} left.", "Phlx 1080.08"),
+}
+_NOT_TERMS = {
+    "kind",
+    "sequence",
+    "time_ns",
+    "type",
+    "member",
+    "session",
+    "id",
+    "side",
+    "qty",
+    "series",
+    "price",
+    "legs",
+}
+
+
+def words_for(record: Record, trades: dict[str, Record]) -> tuple[str, str | None] | None:
+    """`trades` are by execution id. None for what adds nothing."""
+    if record["kind"] == "message":
+        return _request(record), None
+    if record["type"] == "fill":
+        trade = trades[record["execution_id"]]
+        how, rule = _TIERS.get(trade["tier"], ("", None))
+        other = trade["seller" if record["side"] == "buy" else "buyer"]
+        filled = f"Filled {record['qty']} at {record['price']} with {other}; {record['remaining']} left."
+        return (
+            f"{filled} Tier {trade['tier']}: {'the other side' if record['came_in'] else 'it'} was allocated {how}.",
+            rule,
+        )
+    if record["type"] == "cancelled":
+        why, rule = _CANCELS.get(record["reason"], (record["reason"], None))
+        return f"Cancelled {record['qty']}, since {why}; {record['remaining']} left.", rule
+    if record["type"] not in _EVENTS:
+        return None
+    text, rule = _EVENTS[record["type"]]
+    return text.format(**record), rule and rule.format(**record)
+
+
+def _request(message: Record) -> str:
+    words = [f"{message['member']} sent {'an' if message['type'] == 'order' else 'a'} {message['type']}"]
+    if "side" in message:
+        legs = ", ".join(f"{leg['side']} {leg['ratio']} {leg['series']}" for leg in message.get("legs", ()))
+        words.append(f": {message['side']} {message['qty']} {message.get('series') or f'of ({legs})'}")
+        words.append(f" at {message.get('price', 'the market')}")
+    terms = [f"{name} {value}" for name, value in message.items() if name not in _NOT_TERMS]
+    return "".join(words) + (f" ({', '.join(terms)})." if terms else ".")

@@ -1,0 +1,46 @@
+"""What the commands that act as a member have in common."""
+
+from contextlib import closing, suppress
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from strikeline import Client, StrikelineError, lookups
+from strikeline.stations import Station, load_key
+from strikeline.waiting import BlockingWaiter
+from strikeline_deploy.plan import ClusterError
+from strikeline_tools.options import find_cluster
+
+DEFAULT_MEMBER = "SHELL"
+_COMPLETION_TIMEOUT_S = 1.0
+_MOST_COMPLETIONS = 200
+
+
+def complete_series(context: typer.Context, incomplete: str) -> list[str]:
+    """The classes, and then one class's series, of the cluster that the command would reach."""
+    given: dict[str, Any] = context.params
+    folder, key = (given.get(name) and Path(given[name]) for name in ("data_dir", "key"))
+    with (
+        suppress(StrikelineError, ClusterError),
+        closing(Station(*find_cluster(folder, given.get("connect"), key))) as station,
+    ):
+        waiter, typed = BlockingWaiter(station, _COMPLETION_TIMEOUT_S), incomplete.upper()
+        names = list(waiter.run(lookups.roots_by_class(station)))
+        for underlying in [name for name in names if typed.startswith(name)]:
+            names += [info.series for info in waiter.run(lookups.series(station, underlying))]
+        return [name for name in names if name.startswith(typed)][:_MOST_COMPLETIONS]
+    return []
+
+
+Series = Annotated[str, typer.Argument(metavar="SERIES", autocompletion=complete_series)]
+Member = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", envvar="STRIKELINE_MEMBER", help=f"[default: the key's, or {DEFAULT_MEMBER}]"),
+]
+
+
+def client_of(member: str | None, data_dir: Path | None, connect: str | None, key: Path | None) -> Client:
+    target = find_cluster(data_dir, connect, key)
+    own = load_key(target.key) if connect else None
+    return Client(target.address, member or (own.member if own else DEFAULT_MEMBER), key=target.key)

@@ -1,0 +1,1 @@
+"""`strikeline watch`: a live view in the terminal."""

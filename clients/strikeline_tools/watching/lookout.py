@@ -1,0 +1,98 @@
+"""Gathers what the view shows, on a thread of its own.
+
+It asks for the books that are on the screen a few times a second, and follows only the light feeds. So its work does
+not grow with the number of orders and quotes.
+"""
+
+import threading
+from collections import deque
+from collections.abc import Callable
+from contextlib import ExitStack, closing
+from dataclasses import dataclass, field, replace
+from itertools import islice
+from typing import Any
+
+from strikeline import EventsDropped, Imbalance, Pan, SeriesInfo, Snapshot, StrikelineError, Trade, lookups
+from strikeline.feed import Feed, open_feed
+from strikeline.stations import Station
+from strikeline.waiting import BlockingWaiter
+from strikeline_protocol import codes
+from strikeline_tools.options import Target
+
+_REFRESH_S = 0.25
+_TIMEOUT_S = 3.0
+_FEEDS: list[codes.Feed] = ["trades", "auctions", "imbalances"]
+_KEPT = 50
+_EVENTS_PER_REFRESH = 20_000
+
+
+@dataclass
+class Sight:
+    """`listed` is the series of `underlying`. The latest event is first."""
+
+    status: dict[str, Any] = field(default_factory=dict)
+    classes: list[str] = field(default_factory=list)
+    underlying: str = ""
+    listed: list[SeriesInfo] = field(default_factory=list)
+    books: dict[str, Snapshot] = field(default_factory=dict)
+    trades: list[Trade] = field(default_factory=list)
+    notices: list[Pan | Imbalance] = field(default_factory=list)
+    trouble: str = ""
+
+
+class Lookout:
+    """The view sets `underlying` and `on_screen`, and gets each new `Sight`."""
+
+    def __init__(self, target: Target, underlying: str, show: Callable[[Sight], object]) -> None:
+        self.underlying = underlying
+        self.on_screen: list[str] = []
+        self._target = target
+        self._show = show
+        self._sight = Sight()
+        self._trades: deque[Trade] = deque(maxlen=_KEPT)
+        self._notices: deque[Pan | Imbalance] = deque(maxlen=_KEPT)
+        self._stopping = threading.Event()
+
+    def stop(self) -> None:
+        self._stopping.set()
+
+    def run(self) -> None:
+        while not self._stopping.is_set():
+            try:
+                with closing(Station(*self._target)) as station:
+                    self._follow(BlockingWaiter(station, _TIMEOUT_S))
+            except EventsDropped:
+                continue
+            except StrikelineError as error:
+                self._show(replace(self._sight, trouble=str(error)))
+                self._stopping.wait(_REFRESH_S)
+
+    def _follow(self, waiter: BlockingWaiter) -> None:
+        """One class, until the view wants another or more is listed."""
+        station, wanted = waiter.station, self.underlying
+        status = waiter.run(lookups.status(station))
+        classes = sorted(waiter.run(lookups.roots_by_class(station)))
+        underlying = wanted if wanted in classes else next(iter(classes), "")
+        listed = waiter.run(lookups.series(station, underlying)) if classes else []
+        if underlying != self._sight.underlying:
+            self._trades.clear()
+            self._notices.clear()
+        self._sight, count = Sight(status, classes, underlying, listed), status["series"]
+        self._show(self._sight)
+        names = {info.series for info in listed}
+        with ExitStack() as resources:
+            feed = resources.enter_context(open_feed(waiter, (underlying,), _FEEDS)) if listed else None
+            while not self._stopping.wait(_REFRESH_S) and (wanted, count) == (self.underlying, status["series"]):
+                status = waiter.run(lookups.status(station))
+                books = {each: waiter.run(lookups.book(station, each)) for each in self.on_screen if each in names}
+                if feed:
+                    self._read(feed)
+                self._sight = Sight(status, classes, underlying, listed, books, list(self._trades), list(self._notices))
+                self._show(self._sight)
+
+    def _read(self, feed: Feed) -> None:
+        for event in islice(feed.events(), _EVENTS_PER_REFRESH):
+            if isinstance(event, Trade):
+                self._trades.appendleft(event)
+            elif isinstance(event, Pan | Imbalance):
+                self._notices.appendleft(event)
