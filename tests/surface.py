@@ -30,7 +30,8 @@ def python_names():
         for name in module.__all__:
             value = getattr(module, name)
             if dataclasses.is_dataclass(value) or hasattr(value, "_fields"):
-                yield f"{name}: {' '.join(getattr(value, '_fields', None) or (each.name for each in dataclasses.fields(value)))}"
+                fields = getattr(value, "_fields", None) or [each.name for each in dataclasses.fields(value)]
+                yield f"{name}: {' '.join(fields)}"
             elif inspect.isclass(value) and issubclass(value, Exception):
                 yield f"{name}: {' '.join(base.__name__ for base in value.__bases__)}"
             elif inspect.isclass(value):

@@ -2,6 +2,7 @@
 
 import ast
 import dataclasses
+import os
 import re
 import subprocess
 import sys
@@ -11,7 +12,8 @@ import pytest
 
 from strikeline_protocol import events, frames, requests, settings
 from strikeline_protocol.fields import REQUIRED
-from tests.support.processes import Up, strikeline
+from strikeline_protocol.spellings import canonical
+from tests.support.processes import Up, config_file, strikeline
 
 ROOT = Path(__file__).parent.parent
 PROTOCOL = (ROOT / "docs/protocol.md").read_text()
@@ -47,6 +49,34 @@ def test_the_python_examples_run(tmp_path, page):
     assert (done.returncode, done.stderr) == (0, "")
 
 
+@pytest.mark.parametrize("page", ["shell", "load", "durability", "deployment", "opening"])
+def test_the_shell_examples_run(tmp_path, page):
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    with Up(tmp_path / "strikeline-data"):
+        script = ["bash", "-ec", "\n".join(blocks(f"docs/{page}.md", "sh"))]
+        done = subprocess.run(script, cwd=tmp_path, env=os.environ | {"PATH": path}, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    for shown in blocks(f"docs/{page}.md", "text"):
+        assert without_times(shown) in without_times(done.stdout)
+
+
+def without_times(text):
+    return re.sub(r"\d\d:\d\d:\d\d\.\d+", "", text)
+
+
+@pytest.mark.parametrize("page", ["commands", "deployment"])
+def test_the_configuration_examples_are_sound(tmp_path, page):
+    done = strikeline("check", config_file(tmp_path, blocks(f"docs/{page}.md", "toml")[0]))
+    assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_the_chain_example_and_each_spelling_are_read(tmp_path):
+    (tmp_path / "chain.csv").write_text(blocks("docs/chains.md", "csv")[0])
+    assert "XYZ,XYZ270115P00055000,5.10,5.30" in strikeline("chain", tmp_path / "chain.csv", "--csv").stdout
+    spellings = re.findall(r"`([^`]*SPY[^`]*)`", (ROOT / "docs/chains.md").read_text())
+    assert set(map(canonical, spellings)) == {"SPY270115C00500000"}
+
+
 def test_the_scenario_example_runs(tmp_path):
     (tmp_path / "example.jsonl").write_text(blocks("docs/commands.md", "json")[0])
     assert "4 at 1.05: B b1 buys from A s1" in strikeline("run", tmp_path / "example.jsonl").stdout
@@ -55,10 +85,18 @@ def test_the_scenario_example_runs(tmp_path):
 def test_links_between_pages_lead_somewhere():
     for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
         for target, anchor in re.findall(r"\]\(([\w./-]+)#?([\w-]*)\)", page.read_text()):
-            headings = re.findall(r"^#+ (.*)", (page.parent / target).read_text(), re.MULTILINE)
-            assert anchor in ["", *(heading.lower().replace(" ", "-") for heading in headings)], (
-                f"{page.name}: {target}"
-            )
+            assert (page.parent / target).exists(), f"{page.name}: {target}"
+            assert not anchor or anchor in anchors_of(page.parent / target), f"{page.name}: {target}#{anchor}"
+
+
+def anchors_of(page):
+    return [heading.lower().replace(" ", "-") for heading in re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)]
+
+
+def test_the_contributors_page_names_only_files_that_exist():
+    files = [str(path) for path in [*ROOT.glob("*.py"), *ROOT.glob("[!.]*/**/*.py")]]
+    named = re.findall(r"`([\w/]+\.py)`", (ROOT / "docs/contributing.md").read_text())
+    assert [name for name in named if not any(file.endswith(f"/{name}") for file in files)] == []
 
 
 def functions_in(path):

@@ -8,7 +8,7 @@ from tests.support.processes import Up
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 PRINTED = {
-    "first_order": "Bob bought 4 at 1.05; Alice has 6 left",
+    "first_order": "Bob bought 4 at 1.05; Alice sold 4, and cancelled the rest",
     "market_maker": "Long 10, and now quoting 1.93 to 2.03",
     "auction_responder": "The customer paid 1.095 on average, against a stop of 1.10",
     "spread": "Bought 5 at a net 3.20: buy at 6.10 sell at 2.90",

@@ -10,11 +10,12 @@ from strikeline.operator import ClassOptions
 from strikeline_deploy.config import Config
 from strikeline_deploy.plan import Plan
 from strikeline_deploy.supervisor import Supervisor
+from strikeline_protocol.text_files import plain
 from strikeline_tools.admission import admit_newcomers, applicants_of
 from strikeline_tools.chains.generated import generated_chains
 from strikeline_tools.cluster import Listing, let_members_in, list_classes, listing_of, log_in
 from strikeline_tools.hours import RealHours, leave_real_hours
-from strikeline_tools.terminal import describe_build, describe_day, plain
+from strikeline_tools.terminal import describe_build, describe_day
 
 _CHECK_S = 0.5
 _PATIENCE_S = 10.0

@@ -13,7 +13,7 @@ from strikeline_sequencer.replication.connection import Unreachable
 from strikeline_sequencer.replication.stream import Stream
 from strikeline_sequencer.replication.terms import StreamTerms
 from tests.support.desk import CALL
-from tests.support.nats import Nats
+from tests.support.nats import Nats, opened
 from tests.support.processes import Up, config_file, free_ports, loading, strikeline, wait_for_trading, wait_until
 
 pytestmark = pytest.mark.timeout(240)
@@ -155,13 +155,6 @@ def test_a_full_stream_stops_the_taking_of_requests_until_there_is_room(tmp_path
         assert client.book(CALL).bid_qty == 2_000
 
 
-def opened(stream):
-    try:
-        return stream.open()
-    except Unreachable:
-        return None
-
-
 def test_an_append_whose_answer_is_lost_lands_once_and_a_stale_writer_is_fenced(one):
     stream, rival = Stream(StreamTerms(one.servers)), Stream(StreamTerms(one.servers))
     wait_until(lambda: opened(stream))
@@ -197,6 +190,21 @@ def test_an_embedded_journal_is_moved_into_a_stream(tmp_path, one):
     with Up(tmp_path / "empty", "--journal", one.urls) as up, Client(up.data_dir, "A", cursor=cursor) as client:
         accepted, fill = client.next_event(), client.next_event()
         assert (accepted.id, type(fill), fill.id) == ("moved", Fill, "moved")
+
+
+def test_a_lost_stream_is_made_again_from_a_copy_of_the_data_directory(tmp_path):
+    for name in ("lost", "new", "backup"):
+        (tmp_path / name).mkdir()
+    with Nats(tmp_path / "lost", 1) as lost, Up(tmp_path / "data", "--journal", lost.urls) as up:
+        with Client(up.data_dir, "A") as client:
+            client.buy(CALL, 1, "1.00", id="kept")
+        up.kill()
+    for part in ("checkpoints", "events", "journal"):
+        shutil.copytree(up.data_dir / part, tmp_path / "backup" / part)
+    with Nats(tmp_path / "new", 1) as new:
+        wait_until(lambda: strikeline("replicate", "--data-dir", tmp_path / "backup", "--journal", new.urls).stdout)
+        with Up(tmp_path / "empty", "--journal", new.urls) as up, Client(up.data_dir, "A") as client:
+            assert [order.id for order in client.open_orders()] == ["kept"]
 
 
 @pytest.mark.skipif(not shutil.which("openssl"), reason="openssl makes the certificate")

@@ -1,4 +1,4 @@
-"""Writes a small data directory, as this release stores it: `python -m tests.stored.make FOLDER`.
+"""Writes a small data directory, and its stream beside it: `python -m tests.stored.make FOLDER`.
 
 Each format version keeps one beside this file, never changed once released. `test_stored.py` says what is in it.
 """
@@ -6,8 +6,11 @@ Each format version keeps one beside this file, never changed once released. `te
 import sys
 from pathlib import Path
 
+import msgpack
+
 from strikeline import Client, vertical
 from strikeline.testing import Exchange
+from tests.stored.streams import messages_from
 from tests.support.desk import CALL, CALL_55, PUT
 
 SPREAD = "ABC270115C00010000"
@@ -39,3 +42,4 @@ def make(folder):
 
 if __name__ == "__main__":
     make(Path(sys.argv[1]))
+    Path(sys.argv[1]).with_suffix(".stream").write_bytes(msgpack.packb(messages_from(sys.argv[1])))

@@ -12,18 +12,23 @@ from strikeline import Fill, MemberInfo
 from strikeline.testing import Exchange
 from strikeline_protocol.version import DATA_VERSION
 from tests.stored.make import KEY, SPREAD, make
+from tests.stored.streams import fill_from
 from tests.support.desk import CALL, PUT
 from tests.support.processes import strikeline
 
 THE_BEGINNING = base64.urlsafe_b64encode(msgpack.packb([0, {}])).decode()
+STORED = [f"format-{version}{kind}" for version in range(1, DATA_VERSION + 1) for kind in ("", ".stream")]
 
 
-@pytest.fixture(params=[*range(1, DATA_VERSION + 1), "this release"])
+@pytest.fixture(params=["this release", *STORED])
 def data_dir(request, tmp_path):
+    stored = Path(__file__).parent / request.param
     if request.param == "this release":
         make(tmp_path)
+    elif stored.suffix == ".stream":
+        fill_from(msgpack.unpackb(stored.read_bytes()), tmp_path)
     else:
-        shutil.copytree(Path(__file__).parent / f"format-{request.param}", tmp_path, dirs_exist_ok=True)
+        shutil.copytree(stored, tmp_path, dirs_exist_ok=True)
     return tmp_path
 
 

@@ -8,9 +8,18 @@ from pathlib import Path
 
 import nats
 
+from strikeline_sequencer.replication.connection import Unreachable
 from tests.support.processes import free_ports
 
 SERVER = Path(sys.executable).with_name("nats-server")
+
+
+def opened(stream):
+    """Its state; or None while the servers are starting."""
+    try:
+        return stream.open()
+    except Unreachable:
+        return None
 
 
 class Nats:

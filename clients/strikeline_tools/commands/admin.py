@@ -12,6 +12,7 @@ from strikeline import Operator, RequestRejected, StrikelineError
 from strikeline.operator import ClassOptions
 from strikeline_protocol.new_york import format_time_of_day
 from strikeline_protocol.spellings import canonical
+from strikeline_protocol.text_files import plain
 from strikeline_tools.cluster import Listing, list_classes, listing_of
 from strikeline_tools.options import (
     AsJson,
@@ -22,7 +23,7 @@ from strikeline_tools.options import (
     chains_in,
     find_cluster,
 )
-from strikeline_tools.terminal import plain, print_json
+from strikeline_tools.terminal import print_json
 
 Underlying = Annotated[str, typer.Argument(metavar="UNDERLYING")]
 Changes = Annotated[list[str] | None, typer.Argument(metavar="[NAME=VALUE]...")]

@@ -6,9 +6,10 @@ from typing import Annotated
 
 import typer
 
+from strikeline_protocol.text_files import plain
 from strikeline_tools.commands.admin import operator_of
 from strikeline_tools.options import AsJson, Connect, DataDir, KeyOption
-from strikeline_tools.terminal import plain, print_json
+from strikeline_tools.terminal import print_json
 
 Name = Annotated[str, typer.Argument(metavar="MEMBER")]
 

@@ -8,8 +8,9 @@ import typer
 
 from strikeline_protocol.prices import format_price
 from strikeline_protocol.symbols import expiry_of, root_of
+from strikeline_protocol.text_files import plain
 from strikeline_tools.options import AsJson, ChainUnderlying
-from strikeline_tools.terminal import plain, print_json, say
+from strikeline_tools.terminal import print_json, say
 
 
 class Right(StrEnum):

@@ -7,8 +7,9 @@ from typing import Annotated
 import typer
 
 from strikeline_deploy.plan import ClusterError
+from strikeline_protocol.text_files import plain
 from strikeline_tools.options import AsJson
-from strikeline_tools.terminal import plain, print_json
+from strikeline_tools.terminal import print_json
 
 File = Annotated[Path, typer.Argument(metavar="[CONFIG]")]
 

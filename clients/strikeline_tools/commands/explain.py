@@ -4,8 +4,9 @@ from typing import Annotated
 
 import typer
 
+from strikeline_protocol.text_files import plain
 from strikeline_tools.options import AsJson, DataDir, recorded_dir
-from strikeline_tools.terminal import plain, print_json, say
+from strikeline_tools.terminal import print_json, say
 
 
 def explain(

@@ -8,8 +8,9 @@ import typer
 
 from strikeline_protocol.new_york import to_time_ns
 from strikeline_protocol.spellings import canonical
+from strikeline_protocol.text_files import plain
 from strikeline_tools.options import AsJson, DataDir, recorded_dir
-from strikeline_tools.terminal import plain, print_json, say
+from strikeline_tools.terminal import print_json, say
 
 _UNSHOWN = ("kind", "sequence", "time_ns", "type", "session", "partition", "index")
 _WIDEST_VALUE = 200

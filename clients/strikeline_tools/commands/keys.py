@@ -11,8 +11,9 @@ from strikeline_protocol.codes import OPERATOR_NAME
 from strikeline_protocol.key_files import EXCHANGE_FILE
 from strikeline_protocol.members import is_key
 from strikeline_protocol.rejection import Rejection
+from strikeline_protocol.text_files import plain
 from strikeline_tools.options import AsJson
-from strikeline_tools.terminal import plain, print_json
+from strikeline_tools.terminal import print_json
 
 
 def keys(

@@ -15,10 +15,11 @@ from strikeline.stations import Station
 from strikeline.waiting import BlockingWaiter
 from strikeline_protocol import codes
 from strikeline_protocol.new_york import format_time_of_day
+from strikeline_protocol.text_files import plain
 from strikeline_tools.cluster import stop_on_signals
 from strikeline_tools.options import AsJson, Connect, DataDir, KeyOption, find_cluster
 from strikeline_tools.shell import client_of, complete_series
-from strikeline_tools.terminal import plain, print_json, say
+from strikeline_tools.terminal import print_json, say
 
 _TIMEOUT_S = 10.0
 _TURN_S = 0.05

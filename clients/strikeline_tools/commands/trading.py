@@ -13,10 +13,11 @@ from strikeline.waiting import BlockingWaiter
 from strikeline_protocol.prices import DOLLAR, format_price
 from strikeline_protocol.rejection import nearest
 from strikeline_protocol.spellings import canonical
+from strikeline_protocol.text_files import plain
 from strikeline_tools.options import AsJson, Connect, DataDir, KeyOption, find_cluster
 from strikeline_tools.reports.tables import Table, print_for_a_person
 from strikeline_tools.shell import Member, Series, client_of, complete_series
-from strikeline_tools.terminal import plain, print_json
+from strikeline_tools.terminal import print_json
 
 _TIMEOUT_S = 5.0
 _SHOWN = ("id", "series", "side", "qty", "price", "state", "filled", "remaining", "average_price", "reason")

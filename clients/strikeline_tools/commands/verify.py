@@ -5,8 +5,9 @@ from dataclasses import asdict
 import typer
 
 from strikeline_deploy.data_dir import hold_stopped
+from strikeline_protocol.text_files import plain
 from strikeline_tools.options import AsJson, DataDir, recorded_dir
-from strikeline_tools.terminal import plain, print_json, say
+from strikeline_tools.terminal import print_json, say
 
 
 def verify(data_dir: DataDir = None, as_json: AsJson = False) -> None:

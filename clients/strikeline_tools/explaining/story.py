@@ -22,9 +22,7 @@ def story_of(data_dir: Path, member: str, order_id: str) -> list[Step]:
     trades = {record["execution_id"]: record for record in records if record["type"] == "trade"}
     steps = []
     for record in records:
-        # The incoming side of a trade is told first.
-        came_in = record["type"] == "fill" and record["index"] == trades[record["execution_id"]]["index"] + 1
-        if words := words_for(record | {"came_in": came_in}, trades):
+        if words := words_for(record, trades):
             steps.append(Step(record["sequence"], record["time_ns"], record["type"], *words))
     with closing(Store(Disk(read_only=True), data_dir)) as store:
         seen = list(sightings(store, _sought(member, order_id, records)))
@@ -57,8 +55,7 @@ def _sought(member: str, order_id: str, records: list[Record]) -> Sought:
     first, events = records[0], [record for record in records if record["kind"] == "event"]
     ids = [order_id, *(event["new_id"] for event in events if event["type"] == "replaced")]
     series = [leg["series"] for leg in first.get("legs", ())] or [first.get("series", "")]
-    is_done = any(event.get("remaining") == 0 for event in events) or [event["type"] for event in events] == [
-        "rejected"
-    ]
+    was_rejected = [event["type"] for event in events] == ["rejected"]
+    is_done = was_rejected or any(event.get("remaining") == 0 for event in events)
     last = records[-1]["sequence"] if is_done else _NO_END
     return Sought(member, ids, events[0]["partition"] if events else "", series, first["sequence"], last)

@@ -47,20 +47,8 @@ _EVENTS = {
     "held": ("{qty} is held for the Primary Market Maker.", "ISE 714(b)(1) and 803(c)(1)"),
     "complex_fill": ("Filled {qty} at a net {price}; {remaining} left.", "Phlx 1080.08"),
 }
-_NOT_TERMS = {
-    "kind",
-    "sequence",
-    "time_ns",
-    "type",
-    "member",
-    "session",
-    "id",
-    "side",
-    "qty",
-    "series",
-    "price",
-    "legs",
-}
+_NOT_TERMS = {"kind", "sequence", "time_ns", "type", "member", "session", "id", "series"}
+_IN_THE_SENTENCE = {"side", "qty", "price", "legs"}
 
 
 def words_for(record: Record, trades: dict[str, Record]) -> tuple[str, str | None] | None:
@@ -68,14 +56,7 @@ def words_for(record: Record, trades: dict[str, Record]) -> tuple[str, str | Non
     if record["kind"] == "message":
         return _request(record), None
     if record["type"] == "fill":
-        trade = trades[record["execution_id"]]
-        how, rule = _TIERS.get(trade["tier"], ("", None))
-        other = trade["seller" if record["side"] == "buy" else "buyer"]
-        filled = f"Filled {record['qty']} at {record['price']} with {other}; {record['remaining']} left."
-        return (
-            f"{filled} Tier {trade['tier']}: {'the other side' if record['came_in'] else 'it'} was allocated {how}.",
-            rule,
-        )
+        return _fill(record, trades[record["execution_id"]])
     if record["type"] == "cancelled":
         why, rule = _CANCELS.get(record["reason"], (record["reason"], None))
         return f"Cancelled {record['qty']}, since {why}; {record['remaining']} left.", rule
@@ -85,11 +66,21 @@ def words_for(record: Record, trades: dict[str, Record]) -> tuple[str, str | Non
     return text.format(**record), rule and rule.format(**record)
 
 
+def _fill(fill: Record, trade: Record) -> tuple[str, str | None]:
+    how, rule = _TIERS.get(trade["tier"], ("", None))
+    other = trade["seller" if fill["side"] == "buy" else "buyer"]
+    # The incoming side of a trade is told first.
+    who = "the other side" if fill["index"] == trade["index"] + 1 else "it"
+    filled = f"Filled {fill['qty']} at {fill['price']} with {other}; {fill['remaining']} left."
+    return f"{filled} Tier {trade['tier']}: {who} was allocated {how}.", rule
+
+
 def _request(message: Record) -> str:
     words = [f"{message['member']} sent {'an' if message['type'] == 'order' else 'a'} {message['type']}"]
     if "side" in message:
         legs = ", ".join(f"{leg['side']} {leg['ratio']} {leg['series']}" for leg in message.get("legs", ()))
         words.append(f": {message['side']} {message['qty']} {message.get('series') or f'of ({legs})'}")
         words.append(f" at {message.get('price', 'the market')}")
-    terms = [f"{name} {value}" for name, value in message.items() if name not in _NOT_TERMS]
+    told = _NOT_TERMS | _IN_THE_SENTENCE if "side" in message else _NOT_TERMS
+    terms = [f"{name} {value}" for name, value in message.items() if name not in told]
     return "".join(words) + (f" ({', '.join(terms)})." if terms else ".")

@@ -7,7 +7,7 @@ from html import escape
 Points = list[tuple[float, float]]
 
 _WIDTH, _HEIGHT = 560, 260
-_LEFT, _RIGHT, _TOP, _BOTTOM = 64, 20, 12, 42
+_LEFT, _RIGHT, _TOP, _BOTTOM = 64, 32, 12, 42
 # Okabe and Ito's, which stay apart for colour-blind readers.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#888888")
 _MOST_POINTS = 600

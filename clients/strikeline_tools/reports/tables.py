@@ -3,7 +3,8 @@
 import csv
 import sys
 
-from strikeline_tools.terminal import plain, print_json
+from strikeline_protocol.text_files import plain
+from strikeline_tools.terminal import print_json
 
 # A spreadsheet would run a cell that starts with one of these.
 _FORMULA_STARTS = ("=", "+", "-", "@")

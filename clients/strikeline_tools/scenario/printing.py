@@ -10,7 +10,7 @@ from strikeline_protocol.decoding import decode_feed_event, decode_report
 from strikeline_protocol.events import Trade
 from strikeline_protocol.new_york import format_time_of_day
 from strikeline_protocol.packing import Row
-from strikeline_tools.terminal import plain
+from strikeline_protocol.text_files import plain
 
 # An event's id depends on the sessions that a cluster has had, so it is not printed.
 _UNPRINTED = ("partition", "time_ns", "sequence", "index")

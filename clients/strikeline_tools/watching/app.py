@@ -11,8 +11,8 @@ from textual.message import Message
 from textual.widgets import Footer, Static
 
 from strikeline_protocol.symbols import expiry_of, is_call
+from strikeline_protocol.text_files import plain
 from strikeline_tools.options import Target
-from strikeline_tools.terminal import plain
 from strikeline_tools.watching import panels
 from strikeline_tools.watching.lookout import Lookout, Sight
 

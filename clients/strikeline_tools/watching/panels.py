@@ -10,9 +10,9 @@ from strikeline import Imbalance, Pan, PriceLevel, Snapshot, Trade
 from strikeline_protocol.new_york import format_time_of_day
 from strikeline_protocol.prices import format_price
 from strikeline_protocol.symbols import is_series, strike_of
-from strikeline_tools.terminal import plain
+from strikeline_protocol.text_files import plain
 
-BID, ASK, QUIET = "green", "red", "dim"
+BID, ASK, QUIET = "green", "light_coral", "dim"
 
 
 def chain_text(rows: list[list[str | None]], books: dict[str, Snapshot], chosen: str | None) -> Text:
@@ -71,7 +71,7 @@ def _market(series: str | None, books: dict[str, Snapshot], chosen: str | None) 
             (f"{bid[0]:>4}", QUIET), (f"{bid[1]:>8}", BID), (f"{ask[0]:>7} ", ASK), (f"{ask[1]:<4}", QUIET)
         )
     if series is not None and series == chosen:
-        text.stylize("on grey27")
+        text.stylize("on grey23")
     return text
 
 
