@@ -193,14 +193,13 @@ def test_an_embedded_journal_is_moved_into_a_stream(tmp_path, one):
 
 
 def test_a_lost_stream_is_made_again_from_a_copy_of_the_data_directory(tmp_path):
-    for name in ("lost", "new", "backup"):
+    for name in ("lost", "new"):
         (tmp_path / name).mkdir()
     with Nats(tmp_path / "lost", 1) as lost, Up(tmp_path / "data", "--journal", lost.urls) as up:
         with Client(up.data_dir, "A") as client:
             client.buy(CALL, 1, "1.00", id="kept")
         up.kill()
-    for part in ("checkpoints", "events", "journal"):
-        shutil.copytree(up.data_dir / part, tmp_path / "backup" / part)
+    shutil.copytree(up.data_dir, tmp_path / "backup", ignore=shutil.ignore_patterns("sockets", "stream.*"))
     with Nats(tmp_path / "new", 1) as new:
         wait_until(lambda: strikeline("replicate", "--data-dir", tmp_path / "backup", "--journal", new.urls).stdout)
         with Up(tmp_path / "empty", "--journal", new.urls) as up, Client(up.data_dir, "A") as client:
