@@ -12,7 +12,7 @@ from strikeline_protocol import frames, queries
 from strikeline_protocol.addresses import is_tcp
 from strikeline_protocol.key_files import KeyFile
 from strikeline_protocol.links import Link
-from strikeline_protocol.packing import pack
+from strikeline_protocol.packing import pack, unpack
 
 _QUEUED_FRAMES = 1_000
 _FRAMES_PER_TURN = 512
@@ -42,9 +42,9 @@ class Gateways:
 
     def receive(self, now: float) -> list[list[bytes]]:
         messages = self._active.drain(_FRAMES_PER_TURN)
-        if messages:
-            self._waiting_since = None
         if len(self._gateways) > 1:
+            if _shows_life(messages):
+                self._waiting_since = None
             self._look_elsewhere(now)
         return messages
 
@@ -78,7 +78,7 @@ class Gateways:
         is_silent = self._waiting_since is not None and now - self._waiting_since >= _SILENCE_S
         others = [link for link in self._gateways if link is not self._active]
         for link in others:
-            if link.drain(_FRAMES_PER_TURN) and is_silent:
+            if _shows_life(link.drain(_FRAMES_PER_TURN)) and is_silent:
                 self._active, self._waiting_since = link, None
                 self._on_move()
                 return
@@ -86,3 +86,13 @@ class Gateways:
             self._probed_at = now
             for link in others:
                 link.send(_PROBE)
+
+
+def _shows_life(messages: list[list[bytes]]) -> bool:
+    """A sequencer that cannot write its journal still says so, though another may have taken over."""
+    if not messages:
+        return False
+    frame = unpack(messages[-1][0])
+    if frame[0] == frames.REPLY:
+        return not any(isinstance(row, dict) and "why" in row for row in frame[4][:1])
+    return tuple(frame[:2]) != (frames.ERROR, "storage_failed")

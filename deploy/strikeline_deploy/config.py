@@ -65,7 +65,9 @@ class JournalConfig(Table):
     tls_ca: str | None = None
     tls_cert: str | None = None
     tls_key: str | None = None
-    monitoring: list[Annotated[str, Field(pattern=r"^https?://")]] = []
+    monitoring: list[
+        Annotated[str, Field(pattern=r"^https?://([^/:\s]+|\[[0-9a-fA-F:]+\])(:[0-9]{1,5})?(/\S*)?$")]
+    ] = []
 
 
 class Config(Table):

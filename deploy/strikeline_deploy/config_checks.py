@@ -2,12 +2,13 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from strikeline_deploy.config import ClassConfig, Config, Cpus
 from strikeline_deploy.plan import MAX_SHARDS, PORTS, ClusterError, Host, check_listening, process_names
 from strikeline_protocol import codes, requests
-from strikeline_protocol.addresses import is_beyond_this_host
+from strikeline_protocol.addresses import host_and_port, is_beyond_this_host
 from strikeline_protocol.key_files import EXCHANGE_FILE, read_key
 from strikeline_protocol.limits import MAX_LIST_LENGTH
 from strikeline_protocol.members import Members
@@ -44,8 +45,13 @@ def _addresses(config: Config) -> Mistakes:
         yield from _tried("listen", check_listening, "listen", config.listen, True)
     if config.metrics is not None and list(_tried("", check_listening, "", f"tcp://{config.metrics}", True)):
         yield "metrics", "give an address and a port, such as 127.0.0.1:9700"
+    with suppress(ValueError):
+        if host_and_port(f"tcp://{config.metrics}")[1] - host_and_port(config.listen or "")[1] in (0, 1):
+            yield "metrics", "`listen` takes its own port and the next, and this is one of them"
     for place, server in enumerate(config.journal.servers):
         yield from _tried(f"journal.servers[{place}]", split_servers, server)
+        if "," in server:
+            yield f"journal.servers[{place}]", "give each server as an entry of its own"
 
 
 def _files(config: Config) -> Mistakes:
@@ -54,6 +60,8 @@ def _files(config: Config) -> Mistakes:
     for name in ("credentials", "tls_ca", "tls_cert", "tls_key"):
         if (path := getattr(config.journal, name)) is not None and not Path(path).is_file():
             yield f"journal.{name}", f"there is no file {path}"
+    if config.journal.tls_key and not config.journal.tls_cert:
+        yield "journal.tls_cert", "it is missing, and `tls_key` needs it"
 
 
 def _members(config: Config) -> Mistakes:
@@ -87,13 +95,17 @@ def _placement(config: Config) -> Mistakes:
 
 def _hosts(config: Config, names: list[str]) -> Mistakes:
     ports: dict[tuple[str, int], str] = {}
+    folders: dict[tuple[str, str], str] = {}
     for name, host in config.hosts.items():
+        machine = "127.0.0.1" if host.address == "localhost" else host.address
+        if host.data_dir and (owner := folders.setdefault((machine, host.data_dir), name)) != name:
+            yield f"hosts.{name}.data_dir", f"{owner} is on the same machine, and has that folder"
         for place, process in enumerate(host.runs):
             if process not in names or process in host.runs[:place]:
                 hint = "" if process in names else nearest(process, names)
                 yield f"hosts.{name}.runs[{place}]", f"a host runs any of {', '.join(names)}, each once{hint}"
         yield from _cpus(f"hosts.{name}.cpus", host.cpus, host.runs)
-        rivals = {ports.setdefault((host.address, host.port + n), name) for n in range(len(PORTS))} - {name}
+        rivals = {ports.setdefault((machine, host.port + n), name) for n in range(len(PORTS))} - {name}
         if rivals:
             yield f"hosts.{name}.port", f"a host takes {len(PORTS)} ports in a row, and {min(rivals)} has some of these"
         if config.keys is None and is_beyond_this_host(Host(host.address, host.port, []).listens_at("gateway")):

@@ -23,16 +23,16 @@ class BadConfig(ClusterError):
         self.mistakes = mistakes
 
 
-def load_config(path: Path) -> Config:
-    """Paths in it are made relative to its folder."""
+def load_config(path: Path, servers: list[str] | None = None) -> Config:
+    """Paths in it are made relative to its folder. `servers` take the place of its journal's."""
     try:
         written = tomllib.loads(read_text(path), parse_float=Decimal)
     except tomllib.TOMLDecodeError as error:
         raise ClusterError(f"{path} is not valid TOML: {error}") from None
     mistakes, config = _typed(written)
     if config is not None:
-        _resolve_paths(config, path.parent)
-        mistakes += mistakes_in(config)
+        config.journal = config.journal.model_copy(update={"servers": servers or config.journal.servers})
+        mistakes += [*_resolve_paths(config, path.parent), *mistakes_in(config)]
     if mistakes or config is None:
         raise BadConfig(path, mistakes)
     return config
@@ -90,11 +90,17 @@ def _table_at(location: Location) -> type[Table]:
     )
 
 
-def _resolve_paths(config: Config, folder: Path) -> None:
-    tables: list[tuple[Table, tuple[str, ...]]] = [(config, ("data_dir", "keys"))]
-    tables += [(config.journal, ("credentials", "tls_ca", "tls_cert", "tls_key"))]
-    tables += [(host, ("data_dir",)) for host in config.hosts.values()]
-    for table, names in tables:
+def _resolve_paths(config: Config, folder: Path) -> list[tuple[str, str]]:
+    tables: list[tuple[str, Table, tuple[str, ...]]] = [("", config, ("data_dir", "keys"))]
+    tables += [("journal.", config.journal, ("credentials", "tls_ca", "tls_cert", "tls_key"))]
+    tables += [(f"hosts.{name}.", host, ("data_dir",)) for name, host in config.hosts.items()]
+    mistakes = []
+    for prefix, table, names in tables:
         for name in names:
             if (value := getattr(table, name)) is not None:
-                setattr(table, name, str((folder / Path(value).expanduser()).resolve()))
+                try:
+                    setattr(table, name, str((folder / Path(value).expanduser()).resolve()))
+                except (RuntimeError, ValueError) as error:
+                    setattr(table, name, None)
+                    mistakes.append((prefix + name, f"this is no usable path: {error}"))
+    return mistakes

@@ -19,10 +19,8 @@ def plan_of(config: Config, host: str | None, data_dir: Path | None) -> Plan:
     if host is not None and not config.hosts:
         raise ClusterError("--host needs a configuration file that has [hosts]")
     own = config.hosts[host] if host is not None else None
-    # Hosts that share a machine, as in a trial, must not share a folder.
-    shared = Path(config.data_dir or DEFAULT_DATA_DIR, host or "")
     return Plan(
-        (data_dir or Path(own.data_dir if own and own.data_dir else shared)).resolve(),
+        (data_dir or data_dir_of(config, host)).resolve(),
         config.shard_count() or _default_shards(),
         config.listen,
         pins=config.pins,
@@ -34,6 +32,12 @@ def plan_of(config: Config, host: str | None, data_dir: Path | None) -> Plan:
         stream=stream_of(config.journal) if own is None or "sequencer" in own.runs else None,
         json_logs=config.logs == "json",
     )
+
+
+def data_dir_of(config: Config, host: str | None) -> Path:
+    """Hosts that share a machine, as in a trial, must not share a folder."""
+    own = None if host is None else config.hosts[host].data_dir
+    return Path(own) if own else Path(config.data_dir or DEFAULT_DATA_DIR, host or "")
 
 
 def stream_of(journal: JournalConfig) -> StreamTerms | None:

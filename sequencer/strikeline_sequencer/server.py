@@ -2,7 +2,7 @@
 
 import os
 import time
-from contextlib import closing
+from contextlib import closing, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -55,11 +55,12 @@ class SequencerServer:
             return
         from strikeline_sequencer.replication.replica import Replica
 
-        with closing(Replica(self._loop, stream, self._data_dir, cap_bytes)) as self._replica:
+        with closing(Replica(self._loop, stream, self._data_dir, cap_bytes, self._wiring.terms)) as self._replica:
             try:
                 if self._replica.take_the_lease():
                     self._lead(Store(Disk(), self._data_dir, cap_bytes, self._replica.leader), simulated_clock, confirm)
             except Fenced as reason:
+                self._replica.cache.take_a_new_name()
                 raise StartAgain(str(reason)) from None
             except WriteFailure as error:
                 raise (StartAgain(str(error)) if self._loop.released and not self._loop.finishing else error) from None
@@ -68,7 +69,8 @@ class SequencerServer:
         with closing(store):
             try:
                 self._loop.pulse.ask_for_patience()
-                recovered = recover(store, confirm)
+                with nullcontext() if self._replica is None else self._replica.recovering():
+                    recovered = recover(store, confirm)
                 self._members = recovered[0].members
                 if self._replica is not None:
                     logs = (store.journal.head(), store.log.segments.through)
@@ -92,6 +94,8 @@ class SequencerServer:
         wait_ns: int | None = 0
         while loop.wait(wait_ns):
             sequencer.released = loop.released
+            if replica is not None:
+                replica.renew_if_due()
             self._keep_the_door()
             for peer, key, parts in self._doors.arrivals():
                 sequencer.from_client(peer, key, parts, time.time_ns())
@@ -123,7 +127,10 @@ class SequencerServer:
 
     def _can_write(self, disk: Disk) -> bool:
         """A sequencer whose own disk has failed writes no probe, so that its lease runs out."""
-        return can_write(disk, self._data_dir) and (self._replica is None or self._replica.leader.has_room())
+        if self._replica is None:
+            return can_write(disk, self._data_dir)
+        self._replica.leader.check_it_leads()
+        return can_write(disk, self._data_dir) and self._replica.leader.has_room()
 
     def _keep_the_door(self) -> None:
         if self._doorkeeper is not None:

@@ -26,6 +26,10 @@ series = ["XYZ271315C00050000"]
 protections = ["otr"]
 settings = { pixl_sm = 100, pixl_ms = 5 }
 """
+TWO_HOSTS = """
+hosts.a = {{ address = 'localhost', runs = ['sequencer']{a} }}
+hosts.b = {{ address = '127.0.0.1', runs = ['router', 'shard-0']{b} }}
+"""
 
 
 def test_check_names_every_mistake_with_its_key_and_the_nearest_right_name(tmp_path):
@@ -50,6 +54,30 @@ def test_check_names_every_mistake_with_its_key_and_the_nearest_right_name(tmp_p
     ]:
         assert any(re.fullmatch(expected, line) for line in found), (expected, found)
     assert (done.returncode, len(done.stderr.splitlines())) == (1, len(found))
+
+
+@pytest.mark.parametrize(
+    ("text", "key"),
+    [
+        ("data_dir = '~no-such-user/x'", "data_dir"),
+        ('keys = "a\\u0000b"', "keys"),
+        ("journal = { servers = ['nats://a:1,nats://b:2'] }", "journal.servers[0]"),
+        ("journal = { monitoring = ['http://a:x'] }", "journal.monitoring[0]"),
+        ("journal = { tls_key = 'cluster.toml' }", "journal.tls_cert"),
+        ("listen = 'tcp://127.0.0.1:7700'\nmetrics = '127.0.0.1:7701'", "metrics"),
+        (TWO_HOSTS.format(a="", b=""), "hosts.b.port"),
+        (TWO_HOSTS.format(a=", data_dir = 'd'", b=", port = 7800, data_dir = 'd'"), "hosts.b.data_dir"),
+    ],
+)
+def test_check_finds_what_would_fail_only_at_the_start(tmp_path, text, key):
+    done = strikeline("check", config_file(tmp_path, text), "--json")
+    assert [each["key"] for each in json.loads(done.stdout)["mistakes"]] == [key]
+
+
+def test_a_standbys_servers_may_come_from_the_flag(tmp_path):
+    text = TWO_HOSTS.format(a="", b=", port = 7800").replace("'router'", "'router', 'sequencer'")
+    flags = ([], ["--journal", "nats://127.0.0.1:4222"])
+    assert [strikeline("check", config_file(tmp_path, text), *each).returncode for each in flags] == [1, 0]
 
 
 def test_the_file_that_init_writes_runs_and_each_of_its_comments_is_sound(tmp_path):

@@ -1,41 +1,28 @@
-import os
 import shutil
-import signal
 import subprocess
 from contextlib import ExitStack
-from types import SimpleNamespace
 
 import pytest
 
-from strikeline import Client, Fill, Operator, Timeout
+from strikeline import Client, Fill, Timeout
 from strikeline_sequencer.errors import Fenced
 from strikeline_sequencer.replication.connection import Unreachable
 from strikeline_sequencer.replication.stream import Stream
 from strikeline_sequencer.replication.terms import StreamTerms
 from tests.support.desk import CALL
 from tests.support.nats import Nats, opened
-from tests.support.processes import Up, config_file, free_ports, loading, strikeline, wait_for_trading, wait_until
+from tests.support.processes import (
+    Up,
+    config_file,
+    loading,
+    strikeline,
+    verified,
+    wait_for_trading,
+    wait_until,
+)
 
 pytestmark = pytest.mark.timeout(240)
 RATE = ("--rate", 2_000)
-
-
-@pytest.fixture
-def three(tmp_path):
-    with Nats(tmp_path) as servers:
-        yield servers
-
-
-@pytest.fixture
-def one(tmp_path):
-    with Nats(tmp_path, 1) as server:
-        yield server
-
-
-def verified(up):
-    up.stop()
-    done = strikeline("verify", "--data-dir", up.data_dir)
-    return done.stderr or done.returncode == 0
 
 
 def test_it_waits_for_the_servers_and_loses_nothing_when_any_one_is_killed(tmp_path):
@@ -57,51 +44,6 @@ def test_it_waits_for_the_servers_and_loses_nothing_when_any_one_is_killed(tmp_p
 
 def replicas(nats):
     return nats.ask("STREAM.INFO").get("cluster", {}).get("replicas") or [{"current": False}]
-
-
-@pytest.fixture
-def pair(tmp_path, three):
-    port = free_ports(18)
-    runs = {"a": ["sequencer"], "b": ["sequencer"], "c": ["router", "shard-0", "shard-1"]}
-    hosts = [
-        f"{name} = {{ address = '127.0.0.1', port = {port + 6 * n}, runs = {runs[name]} }}"
-        for n, name in enumerate(runs)
-    ]
-    config = config_file(tmp_path, "\n".join(["limits = { hang_s = 60 }", "[hosts]", *hosts, three.table()]))
-    with (
-        Up(tmp_path / "c", config, "--host", "c", waits=False),
-        Up(tmp_path / "a", config, "--host", "a") as active,
-        Up(tmp_path / "b", config, "--host", "b", waits=False) as standby,
-    ):
-        standby.wait_to_hear("standing by")
-        assert "sync" not in active.said
-        yield SimpleNamespace(active=active, standby=standby, both=f"tcp://127.0.0.1:{port},tcp://127.0.0.1:{port + 6}")
-
-
-def test_the_standby_takes_over_from_a_host_that_is_killed(pair):
-    with Client(pair.both, "A", timeout=60) as client, loading("--connect", pair.both, *RATE):
-        first = client.buy(CALL, 1, "0.01")
-        with Operator(pair.both) as operator:
-            operator.checkpoint(timeout=60)
-        pair.active.kill()
-        second = client.buy(CALL, 1, "0.01")
-        wait_for_trading(pair.standby)
-        before, after = (event for event in client.events() if event.type == "accepted")
-        assert (before.id, after.id, before.time_ns < after.time_ns) == (first.id, second.id, True)
-    assert verified(pair.standby) is True
-
-
-def test_a_paused_sequencer_is_fenced_when_it_goes_on_and_can_take_over_again(pair):
-    with loading("--connect", pair.both, *RATE):
-        os.kill(pair.active.pids[0], signal.SIGSTOP)
-        wait_for_trading(pair.standby)
-        os.kill(pair.active.pids[0], signal.SIGCONT)
-        pair.active.wait_to_hear("another sequencer has taken over")
-        pair.active.wait_to_hear("standing by")
-        wait_for_trading(pair.standby)
-        pair.standby.kill()
-        wait_for_trading(pair.active)
-    assert verified(pair.active) is True
 
 
 @pytest.mark.parametrize("retained_mb", [4_096, 1], ids=["whole", "cut"])
@@ -190,6 +132,18 @@ def test_an_embedded_journal_is_moved_into_a_stream(tmp_path, one):
     with Up(tmp_path / "empty", "--journal", one.urls) as up, Client(up.data_dir, "A", cursor=cursor) as client:
         accepted, fill = client.next_event(), client.next_event()
         assert (accepted.id, type(fill), fill.id) == ("moved", Fill, "moved")
+
+
+def test_a_damaged_copy_is_fetched_again(tmp_path, one):
+    with Up(tmp_path / "data", "--journal", one.urls) as up, Client(up.data_dir, "A") as client:
+        client.buy(CALL, 1, "1.00", id="kept")
+        up.stop()
+    [journal] = (up.data_dir / "journal").glob("*.log")
+    journal.write_bytes(journal.read_bytes().replace(b"kept", b"lost"))
+    with Up(up.data_dir, "--journal", one.urls), Client(up.data_dir, "A") as client:
+        assert [order.id for order in client.open_orders()] == ["kept"]
+    (up.data_dir / "stream.json").write_text("")
+    assert "stream.json is damaged" in strikeline("up", "--data-dir", up.data_dir, "--journal", one.urls).stderr
 
 
 def test_a_lost_stream_is_made_again_from_a_copy_of_the_data_directory(tmp_path):

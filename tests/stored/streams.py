@@ -36,7 +36,7 @@ def fill_from(messages, data_dir):
         for position, message in enumerate(messages):
             stream.append(position, message)
         state = stream.state()
-        follower = Follower(stream, state, Cache(data_dir, state.id, stream.name), 2**30)
+        follower = Follower(stream, state, Cache(data_dir, state.id, stream.name), 2**30, "")
         with closing(follower.store):
             assert follower.follow(lambda _: True)
     for mark in data_dir.glob("stream.*"):

@@ -77,6 +77,13 @@ def wait_for_trading(up, messages=500):
     wait_until(lambda: up.wait_until_ready().first_status["sequence"] > start + messages, timeout=60)
 
 
+def verified(up):
+    """Stops it. True, or what `verify` found."""
+    up.stop()
+    done = strikeline("verify", "--data-dir", up.data_dir)
+    return done.stderr or done.returncode == 0
+
+
 class Up:
     """`strikeline up`, in a process group of its own, ready to trade if it `waits`."""
 

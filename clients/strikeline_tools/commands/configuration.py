@@ -8,7 +8,7 @@ import typer
 
 from strikeline_deploy.plan import ClusterError
 from strikeline_protocol.text_files import plain
-from strikeline_tools.options import AsJson
+from strikeline_tools.options import AsJson, JournalServers, config_of
 from strikeline_tools.terminal import print_json
 
 File = Annotated[Path, typer.Argument(metavar="[CONFIG]")]
@@ -29,15 +29,15 @@ def init(file: File = _DEFAULT_FILE) -> None:
     print(plain(f"Wrote {file}."))
 
 
-def check(file: File = _DEFAULT_FILE, as_json: AsJson = False) -> None:
+def check(file: File = _DEFAULT_FILE, journal: JournalServers = None, as_json: AsJson = False) -> None:
     """Name each mistake in a configuration file. It starts nothing.
 
     Example: strikeline check strikeline.toml
     """
-    from strikeline_deploy.config_file import BadConfig, load_config
+    from strikeline_deploy.config_file import BadConfig
 
     try:
-        config = load_config(file)
+        config = config_of(file, journal)
     except BadConfig as error:
         if as_json:
             print_json({"ok": False, "mistakes": [{"key": key, "text": text} for key, text in error.mistakes]})

@@ -1,11 +1,9 @@
 """`strikeline replicate`."""
 
-from pathlib import Path
-
 import typer
 
 from strikeline_deploy.data_dir import hold_stopped
-from strikeline_tools.options import ConfigFile, DataDir, JournalServers, recorded_dir, servers_of
+from strikeline_tools.options import ConfigFile, DataDir, JournalServers, config_of, recorded_dir
 
 
 def replicate(config_file: ConfigFile = None, data_dir: DataDir = None, journal: JournalServers = None) -> None:
@@ -14,17 +12,16 @@ def replicate(config_file: ConfigFile = None, data_dir: DataDir = None, journal:
     Example: strikeline replicate --journal nats://a:4222,nats://b:4222,nats://c:4222
     """
     from strikeline_deploy.child import confirm
-    from strikeline_deploy.config import Config
-    from strikeline_deploy.config_file import load_config
-    from strikeline_deploy.planning import stream_of
+    from strikeline_deploy.planning import data_dir_of, stream_of
 
-    config = Config() if config_file is None else load_config(config_file)
-    terms = stream_of(config.journal.model_copy(update={} if journal is None else {"servers": servers_of(journal)}))
+    config = config_of(config_file, journal)
+    terms = stream_of(config.journal)
     if terms is None:
         raise typer.BadParameter("give the NATS servers as --journal, or a configuration file that has them")
     from strikeline_sequencer.replication.importing import move_into_stream
 
-    folder = recorded_dir(data_dir or (None if config.data_dir is None else Path(config.data_dir)))
+    host = next((name for name, each in config.hosts.items() if "sequencer" in each.runs), None)
+    folder = recorded_dir(data_dir or data_dir_of(config, host))
     with hold_stopped(folder):
         sequence = move_into_stream(folder, terms, confirm)
     print(f"Moved the journal, through sequence {sequence:,}, into the stream {terms.stream}.")

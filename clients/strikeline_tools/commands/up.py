@@ -19,7 +19,7 @@ from strikeline_tools.options import (
     JournalServers,
     Shards,
     chains_in,
-    servers_of,
+    config_of,
 )
 
 
@@ -64,21 +64,17 @@ def up(
 
     Example: strikeline up --shards 2
     """
-    from strikeline_deploy.config import Config
-    from strikeline_deploy.config_file import load_config
     from strikeline_deploy.planning import metrics_address, plan_of
     from strikeline_tools.steward import Steward
 
     stop_on_signals()
-    config = Config() if config_file is None else load_config(config_file)
+    config = config_of(config_file, journal)
     if config.hosts and (shards or listen or metrics or pin):
         raise typer.BadParameter("with [hosts], the file alone gives the shards, the addresses and the pins")
     flags: dict[str, Any] = {"shards": shards, "listen": listen, "metrics": metrics, "keys": keys and keys.resolve()}
     flags |= {"shard_by": shard_by, "hours": hours, "logs": logs}
     given = {name: value if isinstance(value, int) else str(value) for name, value in flags.items() if value}
     config = config.model_copy(update=given | {"pins": config.pins | _pins(pin or [])})
-    if journal is not None:
-        config.journal = config.journal.model_copy(update={"servers": servers_of(journal)})
     plan = plan_of(config, host, data_dir)
     set_up_logs("", plan.host, plan.json_logs)
     steward = Steward(config, plan, [] if chain is None else list(map(listing_of, chains_in(chain, underlying))))

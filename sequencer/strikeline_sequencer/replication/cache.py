@@ -5,6 +5,7 @@ import logging
 import secrets
 import shutil
 from contextlib import closing, suppress
+from itertools import pairwise
 from pathlib import Path
 
 from strikeline_sequencer.disk import Disk
@@ -23,8 +24,8 @@ class Cache:
 
     def __init__(self, data_dir: Path, stream_id: str, stream_name: str) -> None:
         self.data_dir = data_dir
-        path = data_dir / STREAM_FILE
-        known = json.loads(path.read_text()) if path.exists() else {}
+        self._stream_id = stream_id
+        known = _read_mark(data_dir / STREAM_FILE)
         if known.get("id") != stream_id:
             if any((data_dir / "journal").glob("*.log")):
                 raise StorageError(
@@ -57,16 +58,35 @@ class Cache:
                 file.write(0, json.dumps([position, store.journal.segments.end, store.log.segments.end]).encode())
             draft.replace(self.data_dir / _PLACE_FILE)
 
+    def take_a_new_name(self) -> None:
+        """After it has been replaced, since the other's directory may be a copy of this one, with the same name."""
+        with suppress(OSError):
+            _write_mark(self.data_dir, self._stream_id)
+
     def forget(self) -> None:
         (self.data_dir / _PLACE_FILE).unlink(missing_ok=True)
 
 
 def mark_as_copy(data_dir: Path, stream_id: str) -> dict[str, str]:
+    (data_dir / _PLACE_FILE).unlink(missing_ok=True)
+    return _write_mark(data_dir, stream_id)
+
+
+def _read_mark(path: Path) -> dict[str, str]:
+    try:
+        known = json.loads(path.read_bytes())
+        return {name: known[name] for name in ("id", "holder")}
+    except FileNotFoundError:
+        return {}
+    except (ValueError, LookupError, TypeError):
+        raise StorageError(f"{path} is damaged; empty {path.parent}, and it is filled from the stream") from None
+
+
+def _write_mark(data_dir: Path, stream_id: str) -> dict[str, str]:
     known, disk, draft = {"id": stream_id, "holder": secrets.token_hex(8)}, Disk(), data_dir / f"{STREAM_FILE}.draft"
     with closing(disk.create(draft)) as file:
         file.write(0, json.dumps(known).encode())
         file.sync()
-    (data_dir / _PLACE_FILE).unlink(missing_ok=True)
     disk.rename(draft, data_dir / STREAM_FILE)
     return known
 
@@ -78,4 +98,5 @@ def _rewind(segments: Segments, end: int) -> bool:
     segments.cut()
     for _ in segments.scan(_PAST_ANY_SEQUENCE):
         pass
-    return segments.end == end and segments.is_whole()
+    is_unbroken = all(file.end == following.start for file, following in pairwise(segments.files))
+    return segments.end == end and segments.is_whole() and is_unbroken

@@ -5,10 +5,9 @@ import time
 from collections.abc import Callable
 
 from strikeline_protocol.loop import StartAgain
-from strikeline_protocol.version import VERSION
 from strikeline_sequencer import mirror
 from strikeline_sequencer.checkpoints import END, STATE, Checkpoint, draft_checkpoint
-from strikeline_sequencer.errors import Fenced, StorageError
+from strikeline_sequencer.errors import Fenced, StorageError, WriteFailure
 from strikeline_sequencer.records import publish
 from strikeline_sequencer.replication.batches import IMPORTING, NO_ONE, Assembler, Batch, messages_of
 from strikeline_sequencer.replication.cache import Cache
@@ -21,12 +20,15 @@ _log = logging.getLogger(__name__)
 
 
 class Follower:
-    """`took_over` is whether it saw another sequencer at work."""
+    """`rival` is the last batch of another sequencer that it saw at work."""
 
-    def __init__(self, stream: Stream, state: StreamState, cache: Cache, cap_bytes: int) -> None:
+    def __init__(self, stream: Stream, state: StreamState, cache: Cache, cap_bytes: int, terms: str) -> None:
         self.store, self.position = cache.open(cap_bytes, state.first)
         self.position = self.position or max(state.first - 1, 0)
-        self.took_over = False
+        self.rival: Batch | None = None
+        self.fetches_all = self.position < max(state.first, 1)
+        self._terms = terms
+        self._refusal = ""
         self._stream = stream
         self._cache = cache
         self._last_at_start = state.last
@@ -79,10 +81,16 @@ class Follower:
         return is_vacant or now - self._still_since >= LEASE_S
 
     def _claim(self) -> bool:
-        claim = Batch(self._cache.holder, self.store.journal.head(), self.store.log.segments.through, [])
+        logs = (self.store.journal.head(), self.store.log.segments.through)
+        claim = Batch(self._cache.holder, *logs, [], self._terms)
         try:
             self._stream.append(self.position, messages_of(claim, self._stream.most_bytes)[0])
         except Fenced:
+            return False
+        except WriteFailure as error:
+            if str(error) != self._refusal:
+                self._refusal = str(error)
+                _log.warning("cannot take the lease: %s", error)
             return False
         self.position += 1
         return True
@@ -104,11 +112,11 @@ class Follower:
             self._note_rival(batch)
 
     def _note_rival(self, batch: Batch) -> None:
-        if batch.release != VERSION:
-            raise StorageError(f"the active sequencer is Strikeline {batch.release}, and this one is {VERSION}")
-        if not self.took_over:
+        if batch.terms != self._terms:
+            raise StorageError(f"this host runs {self._terms}, but the cluster runs {batch.terms}")
+        if self.rival is None:
             _log.warning("standing by: another sequencer holds the lease")
-        self.took_over = True
+        self.rival = batch
 
     def _add_to_checkpoint(self, part: int, sequence: int, payload: bytes) -> None:
         store = self.store

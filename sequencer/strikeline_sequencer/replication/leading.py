@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from strikeline_protocol.packing import Row
 from strikeline_sequencer import mirror
-from strikeline_sequencer.errors import WriteFailure
+from strikeline_sequencer.errors import Fenced, WriteFailure
 from strikeline_sequencer.replication.batches import Batch, messages_of
 from strikeline_sequencer.replication.connection import Unreachable
 from strikeline_sequencer.replication.following import LEASE_S
@@ -25,9 +25,11 @@ class Leader(mirror.Mirror):
 
     is_durable = True
 
-    def __init__(self, stream: Stream, position: int, holder: str, cap_bytes: int) -> None:
+    def __init__(self, stream: Stream, position: int, holder: str, cap_bytes: int, terms: str = "") -> None:
         self.term = self._position = position
         self.holder = holder
+        self.released = False
+        self._terms = terms
         self._stream = stream
         self._cap_bytes = cap_bytes
         self._records: list[Row] = []
@@ -53,19 +55,25 @@ class Leader(mirror.Mirror):
 
     def renew(self) -> None:
         records, self._records, self._waiting_bytes = self._records, [], 0
-        self._write(Batch(self.holder, self._journal_after, self._events_after, records))
+        self._write(self._batch(records))
         for kind, after, through, _ in records:
             if kind == mirror.JOURNAL:
                 self._journal_after = through
             elif kind == mirror.EVENTS:
                 self._watermark, self._events_after = after, through
 
+    def check_it_leads(self) -> None:
+        """After a failure, when it has no write to be refused."""
+        with suppress(Unreachable):
+            if self._stream.state().last > self._position:
+                raise Fenced("the stream has gone on without this sequencer")
+
     def has_room(self) -> bool:
         """After a failure. The probe is a piece of no checkpoint, which a follower passes over."""
         probe = (mirror.CHECKPOINT, 1, 0, bytes(_PROBE_BYTES))
         try:
-            batch = Batch(self.holder, self._journal_after, self._events_after, [probe])
-            self._stream.append(self._position, messages_of(batch, self._stream.most_bytes)[0], patience_s=0)
+            message = messages_of(self._batch([probe]), self._stream.most_bytes)[0]
+            self._stream.append(self._position, message, patience_s=0)
         except WriteFailure:
             return False
         return True
@@ -85,6 +93,9 @@ class Leader(mirror.Mirror):
                 _log.warning(
                     "dropped messages %d to %d of %s, to keep within its cap", first, cut - 1, self._stream.name
                 )
+
+    def _batch(self, records: list[Row]) -> Batch:
+        return Batch(self.holder, self._journal_after, self._events_after, records, self._terms, self.released)
 
     def _write(self, batch: Batch) -> None:
         for message in messages_of(batch, self._stream.most_bytes):

@@ -1,11 +1,14 @@
 """A sequencer's life with a stream: it waits for the servers, follows, and then leads."""
 
 import logging
-from contextlib import closing, suppress
+import threading
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
-from strikeline_protocol.loop import Loop
-from strikeline_sequencer.errors import Fenced, WriteFailure
+from strikeline_protocol.loop import Loop, StartAgain
+from strikeline_sequencer.errors import Fenced, StorageError, WriteFailure
 from strikeline_sequencer.replication.batches import NO_ONE
 from strikeline_sequencer.replication.cache import Cache
 from strikeline_sequencer.replication.connection import Unreachable
@@ -26,13 +29,15 @@ class Replica:
     leader: Leader
     cache: Cache
 
-    def __init__(self, loop: Loop, terms: StreamTerms, data_dir: Path, cap_bytes: int) -> None:
+    def __init__(self, loop: Loop, terms: StreamTerms, data_dir: Path, cap_bytes: int, placement: str) -> None:
         self._loop = loop
         self._terms = terms
         self._data_dir = data_dir
         self._cap_bytes = cap_bytes
         self._stream = Stream(terms, loop.pulse.beat)
+        self._placement = placement
         self._noted_at = 0
+        self._fetched_all = False
 
     def take_the_lease(self) -> bool:
         """False if it is told to stop first. The data directory then has all that the stream has."""
@@ -41,21 +46,51 @@ class Replica:
             return False
         warn_unless_servers_sync(self._terms)
         self.cache = Cache(self._data_dir, state.id, self._stream.name)
-        follower = Follower(self._stream, state, self.cache, self._cap_bytes)
+        follower = Follower(self._stream, state, self.cache, self._cap_bytes, self._placement)
         with closing(follower.store):
             if not follower.follow(self._wait):
                 return False
             self.cache.note(follower.store, follower.position)
-        self.leader = Leader(self._stream, follower.position, self.cache.holder, self._cap_bytes)
-        if follower.took_over:
+        self.leader = Leader(self._stream, follower.position, self.cache.holder, self._cap_bytes, self._placement)
+        self.leader.start_after(follower.store.journal.head(), follower.store.log.segments.through, 0)
+        self._fetched_all = follower.fetches_all
+        if follower.rival is not None:
             _log.warning("took over as the active sequencer")
-            self._loop.released = True
+            self._loop.released |= follower.rival.released
+        self.leader.released = self._loop.released
         return True
+
+    @contextmanager
+    def recovering(self) -> Iterator[None]:
+        """A thread keeps the lease, since reading the journal can outlast it. A bad copy is fetched again."""
+        done = threading.Event()
+
+        def renew() -> None:
+            while not done.wait(RENEWAL_S):
+                self.leader.renew()
+
+        with ThreadPoolExecutor(1, "lease") as pool:
+            renewing = pool.submit(renew)
+            try:
+                yield
+            except StorageError as error:
+                if self._fetched_all or isinstance(error, WriteFailure):
+                    raise
+                self.cache.forget()
+                raise StartAgain("its copy of the stream cannot be used, so it fetches the stream again") from None
+            finally:
+                done.set()
+        renewing.result()
+
+    def renew_if_due(self) -> None:
+        """Call it before a turn too: after a long pause, this is how it learns that it may not answer."""
+        self.leader.released = self._loop.released
+        if self.leader.is_due():
+            self.leader.renew()
 
     def keep_the_lease(self, store: Store) -> int:
         """Call it after each turn, when nothing is half written. Returns how soon to call again."""
-        if self.leader.is_due():
-            self.leader.renew()
+        self.renew_if_due()
         if self._loop.beats != self._noted_at:
             self.leader.flush()
             self.cache.note(store, self.leader.position())

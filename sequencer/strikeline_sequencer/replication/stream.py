@@ -26,7 +26,8 @@ _OLDEST_SERVER = (2, 11)
 _ID = "strikeline_id"
 _WRITE_ID = "Strikeline-Write"
 # JetStream's codes.
-_NO_STREAM, _WRONG_LAST_SEQUENCE, _UNAVAILABLE = 10059, (10071, 10164), (10004, 10005, 10008, 10118)
+_NO_STREAM, _NAME_IN_USE = 10059, 10058
+_WRONG_LAST_SEQUENCE, _UNAVAILABLE = (10071, 10164), (10004, 10005, 10008, 10118)
 _log = logging.getLogger(__name__)
 
 
@@ -67,6 +68,8 @@ class Stream:
                     raise
             return self._state_of(self._ask("STREAM.CREATE", self._configuration()))
         except Refused as refusal:
+            if refusal.code == _NAME_IN_USE:
+                raise Unreachable("another sequencer is creating the stream") from None
             raise StorageError(f"cannot use {self.name}: {refusal}") from None
 
     def state(self) -> StreamState:
