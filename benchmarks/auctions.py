@@ -24,7 +24,7 @@ def respond(responders: list[Client], auctions: list[Order]) -> None:
         with responder.batch(wait=False):
             for pan in notices:
                 for price in PRICES:
-                    responder.respond(pan, price, 20)
+                    responder.respond(pan, price, qty=20)
 
 
 def main() -> int:

@@ -12,8 +12,9 @@ from strikeline import trading
 from strikeline.operator import ClassOptions
 from strikeline.testing.exchange import ClientOptions
 from strikeline_deploy import config
-from strikeline_protocol import codes, events, frames, requests, settings
+from strikeline_protocol import codes, events, frames, queries, requests, settings
 from strikeline_tools.main import app
+from strikeline_tools.records.exports import ORDER_COLUMNS, TRADE_COLUMNS
 
 OPTIONS = [trading.OrderOptions, trading.ComplexOptions, trading.AuctionOptions, ClassOptions, ClientOptions]
 
@@ -31,7 +32,8 @@ def python_names():
             value = getattr(module, name)
             if dataclasses.is_dataclass(value) or hasattr(value, "_fields"):
                 fields = getattr(value, "_fields", None) or [each.name for each in dataclasses.fields(value)]
-                yield f"{name}: {' '.join(fields)}"
+                more = [each for each in vars(value) if each[0] != "_" and each not in fields]
+                yield f"{name}: {' '.join([*fields, *more])}"
             elif inspect.isclass(value) and issubclass(value, Exception):
                 yield f"{name}: {' '.join(base.__name__ for base in value.__bases__)}"
             elif inspect.isclass(value):
@@ -52,7 +54,8 @@ def members(name, kind):
 def commands(name, command):
     for each, inner in getattr(command, "commands", {}).items():
         yield from commands(f"{name} {each}", inner)
-    yield f"{name}: {' '.join(each.opts[0] for each in command.params)}"
+    words = [each.opts[0] + (f"=${each.envvar}" if each.envvar else "") for each in command.params]
+    yield f"{name}: {' '.join(words)}"
 
 
 def files_and_wire():
@@ -61,13 +64,21 @@ def files_and_wire():
     yield f"settings: {' '.join(settings.RULES)}"
     for what, layouts in (("frame", frames.FROM_CLIENT), ("request", requests.BY_CODE)):
         yield from (f"{what} {each.code} {each.name}: {' '.join(each.positions)}" for each in layouts.values())
+    yield f"frames back: {frames.WELCOME} {frames.REPORTS} {frames.REPLY} {frames.ERROR}"
+    names = [each for name, each in vars(queries).items() if name.isupper() and isinstance(each, str)]
+    yield f"queries: {' '.join(names)}"
     for kind in events.REPORTS + events.FEED_EVENTS:
         yield f"event {kind.code} {kind.type}: {' '.join(each.name for each in dataclasses.fields(kind))}"
     yield from (f"choice {name}: {' '.join(get_args(each))}" for name, each in vars(codes).items() if get_args(each))
 
 
+def exports():
+    yield f"export trades: {' '.join(TRADE_COLUMNS)}"
+    yield f"export orders: {' '.join(ORDER_COLUMNS)}"
+
+
 def surface():
-    return [*python_names(), *commands("strikeline", typer.main.get_command(app)), *files_and_wire()]
+    return [*python_names(), *commands("strikeline", typer.main.get_command(app)), *files_and_wire(), *exports()]
 
 
 if __name__ == "__main__":

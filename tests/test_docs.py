@@ -73,7 +73,7 @@ def test_the_configuration_examples_are_sound(tmp_path, page):
 def test_the_chain_example_and_each_spelling_are_read(tmp_path):
     (tmp_path / "chain.csv").write_text(blocks("docs/chains.md", "csv")[0])
     assert "XYZ,XYZ270115P00055000,5.10,5.30" in strikeline("chain", tmp_path / "chain.csv", "--csv").stdout
-    spellings = re.findall(r"`([^`]*SPY[^`]*)`", (ROOT / "docs/chains.md").read_text())
+    spellings = re.findall(r"`([^`]*SPY[^`]*)`", (ROOT / "docs/chains.md").read_text().replace("\\", ""))
     assert set(map(canonical, spellings)) == {"SPY270115C00500000"}
 
 

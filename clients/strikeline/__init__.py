@@ -13,13 +13,15 @@ from strikeline.errors import (
     Timeout,
 )
 from strikeline.feed import AsyncFeed, Feed, Gap
-from strikeline.handles import AsyncOrder, AsyncRequest, Order, Refusal, Request
+from strikeline.handles import AsyncOrder, AsyncRequest, Order, Rejection, Request
 from strikeline.operator import Operator
 from strikeline.spreads import Leg, butterfly, buy_write, calendar, straddle, strangle, vertical
 from strikeline.trading import Quote
 from strikeline_protocol.events import (
     Accepted,
+    AccountOrder,
     Alert,
+    AuctionRecord,
     AwayFill,
     AwayOrder,
     Bbo,
@@ -27,6 +29,7 @@ from strikeline_protocol.events import (
     ComplexBbo,
     ComplexFill,
     ComplexTrade,
+    DayStarted,
     Depth,
     Elected,
     Execution,
@@ -61,11 +64,13 @@ __version__ = VERSION
 
 __all__ = [
     "Accepted",
+    "AccountOrder",
     "Alert",
     "AsyncClient",
     "AsyncFeed",
     "AsyncOrder",
     "AsyncRequest",
+    "AuctionRecord",
     "AwayFill",
     "AwayMarket",
     "AwayOrder",
@@ -77,6 +82,7 @@ __all__ = [
     "ComplexBookInfo",
     "ComplexFill",
     "ComplexTrade",
+    "DayStarted",
     "Depth",
     "Elected",
     "EventsDropped",
@@ -101,8 +107,8 @@ __all__ = [
     "PriceLevel",
     "Quote",
     "Referral",
-    "Refusal",
     "Rejected",
+    "Rejection",
     "Replaced",
     "Report",
     "Request",

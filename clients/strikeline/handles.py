@@ -19,7 +19,7 @@ Price = str | Decimal | int | float
 OrderStatus = Literal["sent", "live", "filled", "cancelled", "rejected"]
 
 
-class Refusal(NamedTuple):
+class Rejection(NamedTuple):
     """Why a request, or one row of a bulk quote, was rejected."""
 
     series: str | None
@@ -40,10 +40,10 @@ class BaseRequest:
         return not self._pending.unanswered
 
     @property
-    def rejections(self) -> list[Refusal]:
+    def rejections(self) -> list[Rejection]:
         """Empty if it was taken, or is not answered yet. A bulk quote has one for each row that failed."""
         self._waiter.refresh()
-        return [Refusal(*rejection) for rejection in self._pending.rejections]
+        return [Rejection(*rejection) for rejection in self._pending.rejections]
 
     def _until_taken(self) -> Steps[Self]:
         pending = self._pending

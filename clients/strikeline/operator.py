@@ -18,6 +18,7 @@ from strikeline_protocol import codes, requests
 from strikeline_protocol.new_york import to_time_ns
 from strikeline_protocol.queries import MemberInfo, OpenOrder, OpenRoute
 from strikeline_protocol.spellings import canonical
+from strikeline_protocol.symbols import is_series
 
 _SERIES_PER_MESSAGE = 5_000
 _POLL_S = 0.01
@@ -91,13 +92,13 @@ class Operator(Connection):
         """Say that the underlying has opened on its own market, which lets its series open."""
         return self._submit([encode(requests.UNDERLYING_OPEN, underlying)], Pending())
 
-    def halt(self, underlying: str | None = None, *, series: str | None = None) -> Request:
+    def halt(self, subject: str) -> Request:
         """Halt a class, or one series. Quotes are cancelled, and orders stay."""
-        return self._submit([encode(requests.HALT, series, underlying)], Pending())
+        return self._submit([encode(requests.HALT, *_series_and_class(subject))], Pending())
 
-    def resume(self, underlying: str | None = None, *, series: str | None = None) -> Request:
+    def resume(self, subject: str) -> Request:
         """End a halt. The series reopen by the Opening Process."""
-        return self._submit([encode(requests.RESUME, series, underlying)], Pending())
+        return self._submit([encode(requests.RESUME, *_series_and_class(subject))], Pending())
 
     def close_day(self) -> Request:
         """Close every series now. Only good-till-cancelled orders stay."""
@@ -159,6 +160,10 @@ class Operator(Connection):
         while (taken := (yield from lookups.status(self._station))["checkpoint"]) <= before:
             yield Until(partial(_has_come, time.monotonic() + _POLL_S), "the checkpoint")
         return int(taken)
+
+
+def _series_and_class(subject: str) -> tuple[str | None, str | None]:
+    return (subject, None) if isinstance(subject, str) and is_series(canonical(subject)) else (None, subject)
 
 
 def _has_come(moment: float) -> bool:

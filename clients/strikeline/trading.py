@@ -191,7 +191,7 @@ class Trading(Generic[OrderT, RequestT]):
         return self._submit([encode(requests.PIXL_IMPROVE, order.series, order._pending.id, stop, nwt)], Pending())
 
     def respond(
-        self, pan: Pan, price: Price, qty: int | None = None, *, id: str | None = None, capacity: Capacity | None = None
+        self, pan: Pan, price: Price, *, qty: int | None = None, id: str | None = None, capacity: Capacity | None = None
     ) -> OrderT:
         """Respond to an auction, for all of it or for `qty`. The response can be cancelled and replaced."""
         side = "sell" if pan.side == "buy" else "buy"
@@ -212,16 +212,16 @@ class Trading(Generic[OrderT, RequestT]):
         state.contra = OrderState(series, contra_id, 1 - side, qty, None)
         return self._submit_order(message, state)
 
-    def pmm_fill(self, held: Referral, price: Price, qty: int | None = None) -> RequestT:
+    def pmm_fill(self, referral: Referral, price: Price, *, qty: int | None = None) -> RequestT:
         """As the specialist, fill a customer's order that is held for you: all of it, or `qty` (ISE 803(c)(1))."""
-        return self._submit([encode(requests.PMM_FILL, *self._about_held(held, qty), price)], Pending())
+        return self._submit([encode(requests.PMM_FILL, *self._about_held(referral, qty), price)], Pending())
 
-    def pmm_release(self, held: Referral, qty: int | None = None) -> RequestT:
+    def pmm_release(self, referral: Referral, *, qty: int | None = None) -> RequestT:
         """As the specialist, release a held order to the book: all of it, or `qty` (ISE 803(c)(1))."""
-        return self._submit([encode(requests.PMM_RELEASE, *self._about_held(held, qty))], Pending())
+        return self._submit([encode(requests.PMM_RELEASE, *self._about_held(referral, qty))], Pending())
 
-    def _about_held(self, held: Referral, qty: int | None) -> Row:
-        return (held.series, next(self._ids), held.owner, held.order, held.qty if qty is None else qty)
+    def _about_held(self, referral: Referral, qty: int | None) -> Row:
+        return (referral.series, next(self._ids), referral.owner, referral.order, referral.qty if qty is None else qty)
 
     def _cancel_own(self, order: OrderState) -> RequestT:
         if order.is_done():

@@ -2,7 +2,7 @@
 
 import logging
 from pathlib import Path
-from typing import Annotated, NamedTuple
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
 
@@ -11,6 +11,9 @@ from strikeline_protocol.addresses import DEFAULT_DATA_DIR, gateway_address, is_
 from strikeline_protocol.text_files import UnreadableFile
 from strikeline_sequencer.replication.terms import split_servers
 from strikeline_tools.chains.chain import Chain
+
+if TYPE_CHECKING:
+    from strikeline_deploy.config import Config
 
 DataDir = Annotated[
     Path | None, typer.Option(metavar="D", help=f"The cluster's data directory.  [default: {DEFAULT_DATA_DIR}]")
@@ -46,11 +49,15 @@ def chains_in(file: Path, underlying: str | None) -> list[Chain]:
     return reading.chains
 
 
-def servers_of(journal: str) -> list[str]:
+def config_of(file: Path | None, journal: str | None) -> "Config":
+    from strikeline_deploy.config import Config, JournalConfig
+    from strikeline_deploy.config_file import load_config
+
     try:
-        return split_servers(journal)
+        servers = [] if journal is None else split_servers(journal)
     except ValueError as error:
         raise typer.BadParameter(f"--journal: {error}") from None
+    return Config(journal=JournalConfig(servers=servers)) if file is None else load_config(file, servers)
 
 
 class Target(NamedTuple):

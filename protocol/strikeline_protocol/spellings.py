@@ -33,11 +33,12 @@ _YYMMDD: Final = r"(?P<year>\d{2})(?P<month>\d{2})(?P<day>\d{2})"
 _SERIES: Final = [
     re.compile(pattern, re.ASCII)
     for pattern in (
-        rf"{_ROOT} ?{_YYMMDD}{_RIGHT}(?P<thousandths>\d{{8}})",
+        rf"{_ROOT}[ -]*{_YYMMDD}{_RIGHT}(?P<thousandths>\d{{8}})",
         rf"{_ROOT}_(?P<month>\d{{2}})(?P<day>\d{{2}})(?P<year>\d{{2}}){_RIGHT}{_STRIKE}",
         rf"{_ROOT} ?{_YYMMDD}{_RIGHT}{_STRIKE}",
+        rf"{_ROOT} {_YYMMDD} {_STRIKE} ?{_RIGHT}",
         rf"{_ROOT} (?P<date>.{{6,24}}) {_STRIKE} ?{_RIGHT}",
-        rf"{_ROOT} (?P<date>.{{6,24}}) {_RIGHT} ?{_STRIKE}",
+        rf"{_ROOT} (?:US )?(?P<date>.{{6,24}}) {_RIGHT} ?{_STRIKE}(?: EQUITY| INDEX)?",
         # Cboe's until 2018: one letter gives the month and the right.
         rf".*\({_ROOT}(?P<year>\d{{2}})(?P<day>\d{{2}})(?P<code>[A-X]){_STRIKE}(?:-\w+)?\)",
     )
@@ -59,7 +60,7 @@ def canonical(text: str) -> str:
 
 def read_series(text: str) -> str | None:
     """A date in figures has the month first, as US brokers write it."""
-    words = " ".join(text.upper().split())
+    words = " ".join(text.upper().replace("|", " ").split())
     for pattern in _SERIES if len(words) <= _LONGEST else []:
         match = pattern.fullmatch(words)
         if match is not None:

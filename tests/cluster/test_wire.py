@@ -59,7 +59,10 @@ BAD_FRAMES = {
     "a skipped number": (msgpack.packb([REQUESTS, 5, [["XYZ", 1, b"\x90"]]]), "last frame received was 0"),
     "another version": (msgpack.packb([LOGIN, 2]), "wire version 2"),
     "a bad cursor": (msgpack.packb([LOGIN, 1, "RAW", 0, "x", 0, b"\x91\xa1a"]), "a cursor is"),
-    "another journal's cursor": (msgpack.packb([LOGIN, 1, "RAW", 0, "x", 0, msgpack.packb([2**50, {}])]), "past"),
+    "another journal's cursor": (
+        msgpack.packb([LOGIN, 1, "RAW", 0, "x", 0, msgpack.packb([2**50, {}])]),
+        "another exchange's",
+    ),
     "a member's drop copy": (msgpack.packb([LOGIN, 1, "RAW", 0, "x", 0, None, None, True]), "only the operator"),
     "another's name": (msgpack.packb([SCRIPTED, 1, [["XYZ", 1, b"\x90"]], "RESTING", 0, 0]), "only the operator"),
     "an unknown query": (msgpack.packb([QUERY, 1, "secrets"]), "no query 'secrets'"),

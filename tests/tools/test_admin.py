@@ -34,7 +34,7 @@ def test_an_overdue_route_is_announced_shown_and_settled(tmp_path):
     with Up(tmp_path) as up, Client(tmp_path, "A") as client, AwayMarket(tmp_path, "CBOE") as venue:
         venue.quote(CALL, "1.00", 10, "1.05", 10)
         order = client.buy(CALL, 10, "1.05", route="find")
-        assert "Alert: 'CBOE' has not answered" in next(line for line in up.process.stderr if "Alert" in line)
+        up.wait_to_hear("Alert: 'CBOE' has not answered")
         [route] = json.loads(admin(up, "routes", "--json").stdout)["routes"]
         assert admin(up, "settle", route["route_id"], "--filled", 11).returncode == 1
         assert admin(up, "settle", route["route_id"], "--filled", 10, "--price", "1.04").returncode == 0

@@ -53,6 +53,30 @@ LAST,BID,ASK,Volume
 EXM, 1/15/27, 0, 0.03, 1052.5, 5.1, 5.3
 EXM, 2/5/27, 0.1, 0.15, 1052.5, 6.1, 6.3
 """,
+    "a type on each side": """
+EXM options
+Type,Bid,Ask,Expiration Date (ET),Strike,Type,Bid,Ask
+Call,5.1,5.3,2027-01-15,1052.5,Put,0,0.03
+Call,6.1,6.3,2027-02-05,1052.5,Put,0.1,0.15
+""",
+    "thousandths, and the right under any name": "root,exdate,option_strike,class,best_bid,best_offer\n"
+    + "".join(f"EXM,{day},1052500,{right},{bid},{ask}\n" for day, right, bid, ask in ROWS),
+    "blanks that mean the same as above": """
+ticker,expiry,strike,is_call,bid,ask
+EXM,2027-01-15,1052.5,True,5.1,5.3
+,,1052.5,False,0,0.03
+,2027-02-05,1052.5,True,6.1,6.3
+,,1052.5,False,0.1,0.15
+""",
+    "dates within titles": """
+Symbol: EXM
+Downloaded 2027-01-04
+Monthly: EXM Jan 15 2027
+Strike,cBidPx,cAskPx,pBidPx,pAskPx
+1052.5,5.1,5.3,0,0.03
+Expiration,2027-02-05,Days,32
+1052.5,6.1,6.3,0.1,0.15
+""",
     "puts first, and the year in a title": """
 Symbol: EXM
 ,Puts,,,Calls,
@@ -93,6 +117,26 @@ DOCUMENTS = {
         }
         for n, r in enumerate(ROWS)
     ],
+    "a call and a put in one object": [
+        {"Calls": call, "Bid": c[2], "Ask": c[3], "Strike": 1052.5, "Puts": put, "Bid.1": p[2], "Ask.1": p[3]}
+        for call, put, c, p in ((CALL, PUT, *ROWS[:2]), (LATER_CALL, LATER_PUT, *ROWS[2:]))
+    ],
+    "under headings, by ticker": {
+        "EXM": [
+            {"expirygroup": "January 15, 2027"},
+            {"expiryDate": "Jan 15", "strike": 1052.5, "c_Bid": 5.1, "c_Ask": 5.3, "p_Bid": "--", "p_Ask": 0.03},
+            {"expirygroup": "February 5, 2027"},
+            {"expiryDate": "Feb 5", "strike": 1052.5, "c_Bid": 6.1, "c_Ask": 6.3, "p_Bid": 0.1, "p_Ask": 0.15},
+        ]
+    },
+    "beside the stock's quote": {
+        "quote": {"bid": 1050, "ask": 1051},
+        "options": [
+            {"contractSymbol": s, "ask": {"raw": r[3]}} | ({"bid": {"raw": r[2]}} if r[2] else {})
+            for s, r in zip(MARKETS, ROWS, strict=True)
+        ],
+    },
+    "by rows": [["symbol", "exp", "strike", "type", "bid", "ask"], *(["EXM", r[0], 1052.5, *r[1:]] for r in ROWS)],
     "by columns": {
         "contractSymbol": dict(enumerate(MARKETS)),
         "bid": {n: r[2] for n, r in enumerate(ROWS)},
@@ -144,6 +188,9 @@ SAVINGS = {
         [(each + [""] * 12)[:12] for row in cells(text) for each in (row, [])], ","
     ),
     "workbook": as_a_workbook,
+    "numbered by pandas": lambda text: joined(
+        [[n - 1 if n else "", *row] for n, row in enumerate([range(12), *cells(text)])], ","
+    ),
 }
 
 
@@ -201,12 +248,38 @@ def test_what_is_ambiguous_names_the_flag_that_settles_it(tmp_path, text, hint, 
     assert list(read(tmp_path, text, **hint).chains[0].markets) == [series]
 
 
+def test_a_root_names_the_series_and_the_underlying_its_class(tmp_path):
+    text = "underlying_symbol,root,expiration,strike,type\n^SPX,SPX,2027-01-15,5000,C\n^SPX,SPXW,2027-01-15,5000,C"
+    [chain] = read(tmp_path, text).chains
+    assert (chain.underlying, list(chain.markets)) == ("SPX", ["SPX270115C05000000", "SPXW270115C05000000"])
+
+
+def test_the_flag_takes_no_other_companys_series(tmp_path):
+    with pytest.raises(UnreadableFile, match="--underlying is E, but the file has EXM"):
+        read(tmp_path, f"contract\n{CALL}", underlying="E")
+
+
+@pytest.mark.parametrize(
+    ("text", "last"),
+    [
+        ("root,exp,strike,type\nEXM,2027-01-15,1052.5,C\nEXM,2027-01-15,1052.5,P\n", "Total,,2105,"),
+        (f"contract,strike,bid\n{CALL},1052.5,1\n{PUT},1052.5,1\n", "garbled,1060,1"),
+    ],
+)
+def test_a_total_or_a_garbled_row_is_skipped_and_told(tmp_path, text, last):
+    reading = read(tmp_path, text + last)
+    assert (list(reading.chains[0].markets), list(reading.skipped.values())) == ([CALL, PUT], [["line 4"]])
+
+
 def test_it_says_what_it_read_and_skipped_and_its_own_csv_reads_back(tmp_path):
     symbols = ["SPX270115C05000000", "SPXW270108C05000000", "EXM1270115C00010000", CALL, CALL, "Downloaded today"]
     (tmp_path / "list.csv").write_text("\n".join(["contract", *symbols]))
     done = strikeline("chain", tmp_path / "list.csv", "--json")
     assert [json.loads(done.stdout)[name] for name in ("series", "underlyings")] == [4, ["EXM", "SPX"]]
-    assert done.stderr == "Passed over 1 repeated series.\nSkipped 1 with no symbol or strike (line 7).\n"
+    assert (
+        done.stderr
+        == "Passed over 1 repeated series.\nFound no bids or asks.\nSkipped 1 with no symbol or strike (line 7).\n"
+    )
     again = read(tmp_path, strikeline("chain", tmp_path / "list.csv", "--csv", "--underlying", "SPX").stdout)
     assert [(chain.underlying, len(chain.markets)) for chain in again.chains] == [("SPX", 2)]
 

@@ -26,11 +26,11 @@ def test_the_auction_report_on_a_day_whose_figures_are_known():
         # 20 at 1.05 from one of two responders, and 80 at 1.08 from the initiator: 2.60 better than 1.10.
         order = initiator.pixl(CALL, "buy", 100, stop="1.08")
         pan = feed.next_event()
-        maker.respond(pan, "1.05", 20)
+        maker.respond(pan, "1.05", qty=20)
         rival.respond(pan, "1.09")
         for member in (rival, initiator):
             with pytest.raises(RequestRejected):
-                member.respond(pan, "1.09", 1)
+                member.respond(pan, "1.09", qty=1)
         exchange.move_clock(timedelta(seconds=1))
         assert (order.wait_done().filled, order.contra.wait_done().filled) == (100, 80)
         # At once another: 60 at 1.09 from the initiator, 0.60 better, ended by a quote.
@@ -78,7 +78,7 @@ def test_a_folder_with_no_events_is_named(tmp_path):
 def test_a_cluster_killed_in_mid_auction_comes_back_and_finishes_it_once(tmp_path):
     with Up(tmp_path) as up, Client(tmp_path, "INIT", timeout=30) as initiator, Client(tmp_path, "MM") as maker:
         order = initiator.pixl(CALL, "buy", 100, stop="1.08")
-        maker.respond(Pan(CALL, 1, 0, "buy", 100, Decimal("1.08"), 1), "1.05", 30)
+        maker.respond(Pan(CALL, 1, 0, "buy", 100, Decimal("1.08"), 1), "1.05", qty=30)
         up.kill()
         with Up(tmp_path, "--shards", 2) as up:
             assert order.wait_done().average_price == Decimal("1.071")

@@ -8,6 +8,7 @@ import pandas
 import pytest
 import typer
 
+from strikeline import straddle
 from strikeline.testing import Exchange
 from strikeline_tools.main import app
 from tests.support.desk import CALL, CALL_55, PUT
@@ -94,6 +95,33 @@ def test_explain_tells_a_rejection_and_a_posting_period_and_suggests_an_id(day):
     assert "Phlx 1099(c)" in story(day, "ALICE", "wild")[1]
     assert story(day, "ALICE", "paused")[0][-1] == ("hold", "Phlx 1099(a)(2)")
     assert "did you mean first?" in strikeline("explain", "ALICE", "frist", "--data-dir", day).stderr
+
+
+def test_explain_follows_an_order_back_from_its_later_id(day):
+    assert story(day, "ALICE", "second") == story(day, "ALICE", "first")
+
+
+def test_explain_keeps_orders_with_one_id_apart_and_tells_contras_legs_and_a_rejected_replace():
+    other = "ABC270115C00010000"
+    with Exchange([CALL, PUT, other], clock="2027-01-14 10:00") as exchange:
+        alice, bob, folder = exchange.connect("ALICE"), exchange.connect("BOB"), exchange.data_dir
+        alice.sell(CALL, 5, "1.00", id="twin")
+        alice.sell(other, 7, "2.00", id="twin")
+        bob.buy(CALL, 1, "1.00")
+        with alice.batch():
+            alice.replace(other, "twin", new_id="off", qty=7, price="2.001")
+        alice.sell(PUT, 5, "2.00")
+        bob.complex(straddle(CALL, PUT), "buy", 2, "3.00", id="both")
+        alice.pixl(other, "buy", 100, stop="1.50", id="agency", contra_id="contra")
+        exchange.move_clock("10:00:02")
+
+        steps, text = story(folder, "ALICE", "twin")
+        assert [type for type, _ in steps] == ["order", "market", "accepted", "rest", "replace", "rejected"]
+        assert f"sell 7 {other}" in text
+        assert "rejected" in strikeline("journal", "--order", "twin", "--data-dir", folder).stdout
+        assert f"Leg: buy 2 {PUT} at 2.00 with ALICE, tier customer." in story(folder, "BOB", "both")[1]
+        steps, text = story(folder, "ALICE", "contra")
+        assert ("its contra order, to sell" in text, steps[-1]) == (True, ("fill", "Phlx 1080(n)(ii)(E)"))
 
 
 @pytest.mark.parametrize("flags", [(), ("--json",)], ids=["csv", "json"])

@@ -16,7 +16,7 @@ Example Corp,Last: 50.10,Change: 0.10
 "Date: January 2, 2020 at 5:28 p.m. EST",Bid: 50.05,Ask: 50.15
 Expiration Date,Calls,Last Sale,Net,Bid,Ask,Volume,Strike,Puts,Last Sale,Net,Bid,Ask,Volume
 Fri Jan 17 2020,EXM200117C00045000,5.2,0,5.11,5.32,3,45.00,EXM200117P00045000,0.02,0,0,0.03,9
-Fri Jan 24 2020,EXMW200124C00050000,1.1,0,1.05,1.15,3,50.00,EXMW200124P00050000,1,0,0.95,1.05,9
+Fri Jan 24 2020,EXM1200124C00050000,1.1,0,1.05,1.15,3,50.00,EXM1200124P00050000,1,0,0.95,1.05,9
 """
 
 
@@ -63,7 +63,7 @@ def test_a_data_directory_too_deep_for_a_socket_path_works(tmp_path):
 def test_an_expired_chain_trades_and_an_idle_shard_gets_a_hint(tmp_path, chain, shard_by, hinted):
     with Up(tmp_path / "data", "--chain", chain, "--shards", 2, "--shard-by", shard_by) as up:
         with Client(up.data_dir, "A") as client:
-            assert [(info.underlying, info.roots) for info in client.classes()] == [("EXM", ("EXM", "EXMW"))]
+            assert [(info.underlying, info.roots) for info in client.classes()] == [("EXM", ("EXM", "EXM1"))]
             assert client.buy("EXM200117C00045000", 1, "5.11").state == "live"
         output, errors = up.stop()
     assert "date is 2020-01-17" in errors
@@ -94,7 +94,7 @@ def test_a_configuration_lists_its_classes_and_can_add_a_tcp_address(tmp_path):
         ("shard = 2", "shard: there is no such key"),
         ('listen = "tcp://0.0.0.0:7700"', "not loopback"),
         ('[[classes]]\nunderlying = "X"\nrulebook = "cboe"', "classes[0].rulebook"),
-        ('[[classes]]\nunderlying = "X"\nsettings = { pixl_ms = 5 }', "cannot list X: pixl_ms: 5 is outside"),
+        ('[[classes]]\nunderlying = "X"\nsettings = { pixl_ms = 5 }', "classes[0].settings.pixl_ms: 5 is outside"),
     ],
 )
 def test_a_bad_configuration_names_its_mistake(tmp_path, text, cause):

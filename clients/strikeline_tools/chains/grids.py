@@ -14,6 +14,7 @@ from strikeline_protocol.text_files import UnreadableFile
 Grid = list[tuple[str, list[str]]]
 
 _SEPARATORS = ",;\t|"
+_NO_VALUE = {"NaN", "nan", "NaT", "#N/A", "<NA>"}
 _MOST_UNPACKED_BYTES = 1_000_000_000
 
 
@@ -59,4 +60,6 @@ def written(value: object) -> str:
 def _trimmed(cell: str) -> str:
     """Also without what keeps a spreadsheet from reading text as a number."""
     cell = cell.strip().strip("\ufeff\u200b")
+    if cell in _NO_VALUE:
+        return ""
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell.strip("'")

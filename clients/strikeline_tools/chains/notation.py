@@ -12,6 +12,7 @@ _NOT_OF_A_NUMBER = re.compile(r"[$' \u00a0\u202f]")
 _AMBIGUOUS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _OTHER_MARK = {".": ",", ",": "."}
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
+_THOUSANDTHS_STEP, _ABOVE_ANY_STRIKE, _MANY, _BELOW_AN_INDEX = 500, 50_000, 20, 10_000
 _SATURDAY = 5
 # Until then, monthly options expired on a Saturday.
 _FRIDAYS_FROM = date(2015, 2, 1)
@@ -40,6 +41,15 @@ def read_number(text: str, mark: str | None) -> Decimal | None:
         mark = decimal_mark([bare])
     bare = bare.replace(_OTHER_MARK[mark or "."], "").replace(",", ".")
     return Decimal(bare) if re.fullmatch(r"\d{1,9}\.?\d*|\.\d+", bare, re.ASCII) else None
+
+
+def are_thousandths(strikes: set[str]) -> bool:
+    """Some databases store strikes so. No chain in dollars goes so high, or steps so widely throughout."""
+    wholes = [
+        int(text) for text in (re.sub(r"\.0*$", "", each) for each in strikes) if re.fullmatch("[0-9]{3,8}", text)
+    ]
+    is_wide = len(wholes) == len(strikes) > 0 and not any(each % _THOUSANDTHS_STEP for each in wholes)
+    return is_wide and (max(wholes) >= _ABOVE_ANY_STRIKE or (len(wholes) >= _MANY and min(wholes) < _BELOW_AN_INDEX))
 
 
 def is_day_first(dates: Iterable[str]) -> bool:

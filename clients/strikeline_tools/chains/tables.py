@@ -4,22 +4,15 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from strikeline_protocol.spellings import read_date, read_series
+from strikeline_protocol.spellings import read_series
 from strikeline_tools.chains.grids import Grid
-from strikeline_tools.chains.meanings import Entry, meaning_of, right_of
+from strikeline_tools.chains.headers import Header
+from strikeline_tools.chains.meanings import TICKER, Entry
+from strikeline_tools.chains.titles import Titles, is_dated
 
-_TICKER = r"[$^.]?([A-Z][A-Z0-9./]{0,6})"
-_TITLES = [
-    re.compile(rf"(?i)\b(?:quotes?|chains?|options?) for:? {_TICKER}(?: on\b| *$| *\()"),
-    re.compile(rf"(?i)^(?:symbol|ticker|underlying)(?: symbol)?:? {_TICKER}(?: |$)"),
-    re.compile(rf"^{_TICKER} (?:\((?!\d)|(?i:options?\b))"),
-    re.compile(rf"\({_TICKER}\) (?i:options?\b)"),
-]
-_NOT_TICKERS = {"CALL", "CALLS", "PUT", "PUTS", "EXTRA", "STOCK", "PRICE", "LAST"}
-_EXPIRY_LABEL = re.compile(r"(?i).*?\bexp[a-z]*\.?(?: date| on)?:? *")
-_HAS_SYMBOL = re.compile(r"\d{6}[CPcp]\d|(?i:\d ?(?:[cp]|call|put)$|[cp] ?\$?[\d.]+$)|\(\w+\d{4}[A-X]")
+_HAS_SYMBOL = re.compile(r"(?i)\d{6}[cp]\d|\d ?(?:[cp]|call|put)$|[cp] ?\$?[\d.]+(?: equity| index)?$|\(\w+\d{4}[a-x]")
 _NUMBER = re.compile(r"\$? ?[\d.,' \u00a0\u202f]*\d ?\$?")
-_MOST_TITLE_CELLS = 3
+_TOTAL = re.compile(r"(?i)(?:grand |sub)?totals?:?|sum:?|average:?")
 
 
 @dataclass
@@ -30,114 +23,81 @@ class Found:
     skipped: list[str] = field(default_factory=list)
 
 
-class Header:
-    """`sides` has, for calls and for puts, the columns that are theirs; nothing unless they stand side by side."""
-
-    def __init__(self, cells: list[str], above: list[str]) -> None:
-        self._meanings = [meaning_of(cell) for cell in cells]
-        self.columns: dict[str | None, list[int]] = {}
-        for column, meaning in enumerate(self._meanings):
-            self.columns.setdefault(meaning.what, []).append(column)
-        self.sides = self._sides(above)
-        rights = {meaning.right for meaning in self._meanings} - {None}
-        self.only_right = "" if self.sides or len(rights) != 1 else rights.pop() or ""
-
-    def is_one(self) -> bool:
-        known = self.columns.keys() - {None}
-        return "symbol" in known or (len(known) > 1 and bool(known & {"strike", "underlying"})) or bool(self.sides)
-
-    def values(self, cells: list[str], what: str, right: str = "") -> list[str]:
-        columns = [each for each in self.columns.get(what, []) if not right or each in self.sides[right]]
-        return [cells[column] for column in columns if column < len(cells) and cells[column]]
-
-    def _sides(self, above: list[str]) -> dict[str, list[int]]:
-        rights = [meaning.right for meaning in self._meanings]
-        bids = self.columns.get("bid", [])
-        if {rights[column] for column in bids} >= {"C", "P"}:
-            return {right: [column for column, own in enumerate(rights) if own == right] for right in "CP"}
-        order = list(dict.fromkeys(right for right in [*rights, *map(right_of, above)] if right))
-        strikes = self.columns.get("strike", [])
-        if not strikes or "right" in self.columns or not (len(bids) == 2 or len(order) == 2):
-            return {}
-        middle = strikes[0] if not bids or bids[0] < strikes[0] < bids[-1] else bids[-1]
-        first, second = order if len(order) == 2 else "CP"
-        shared = {*strikes, *self.columns.get("expiry", [])}
-        halves = (range(middle), range(middle, len(rights)))
-        return {
-            right: [each for each in half if each not in shared]
-            for right, half in zip((first, second), halves, strict=True)
-        }
-
-
 class TableReader:
     def __init__(self) -> None:
         self.found = Found()
-        self._header: Header | None = None
+        self._header = Header([], [])
         self._above: list[str] = []
-        self._underlying = self._expiry = self._right = ""
+        self._titles = Titles()
+        # A blank cell in one of these columns means the same as above.
+        self._carried = {"expiry": "", "underlying": "", "root": ""}
 
     def read(self, grid: Grid) -> Found:
-        for place, cells in grid:
+        for place, cells in _without_index(grid):
             if any(cells):
                 self._read_row(place, cells)
                 self._above = cells
         return self.found
 
     def _read_row(self, place: str, cells: list[str]) -> None:
-        entries = list(self._by_symbol(place, cells)) or list(self._by_parts(place, cells))
+        is_total = any(map(_TOTAL.fullmatch, cells[:3]))
+        entries = list(self._by_symbol(place, cells)) or ([] if is_total else list(self._by_parts(place, cells)))
         if entries:
             self.found.entries += entries
         elif (header := Header(cells, self._above)).is_one() and not any(map(_NUMBER.fullmatch, cells)):
-            self._header = header
-        elif not self._read_title([cell for cell in cells if cell]) and self.found.entries:
+            self._header, self._carried = header, dict.fromkeys(self._carried, "")
+        elif self._titles.read([cell for cell in cells if cell]):
+            self._carried["expiry"] = ""
+        elif self.found.entries:
             self.found.skipped.append(place)
 
     def _by_symbol(self, place: str, cells: list[str]) -> Iterator[Entry]:
-        """A description may repeat the symbol, so only the first of each right counts."""
+        """A description may repeat the symbol, so only the first of each right counts.
+
+        A side that has an ask and no symbol takes the other side's.
+        """
         symbols = filter(None, (read_series(cell) for cell in cells if len(cell) > 9 and _HAS_SYMBOL.search(cell)))
-        for right, series in {each[-9]: each for each in reversed(list(symbols))}.items():
-            yield self._entry(place, cells, right, series=series)
+        by_right = {each[-9]: each for each in reversed(list(symbols))}
+        for series in list(by_right.values())[:1]:
+            for right in self._header.sides:
+                if re.search("[1-9]", "".join(self._header.values(cells, "ask", right))):
+                    by_right.setdefault(right, f"{series[:-9]}{right}{series[-8:]}")
+        for right, series in by_right.items():
+            yield self._entry(place, cells, right, series)
 
     def _by_parts(self, place: str, cells: list[str]) -> Iterator[Entry]:
         header = self._header
-        strike = header and next(filter(_NUMBER.fullmatch, header.values(cells, "strike")), None)
-        if header is None or not strike or sum(map(bool, cells)) == 1 < len(header.columns):
-            return
-        # A column may give only the month and the day, under a title that has the year.
-        expiry = next(filter(_is_dated, header.values(cells, "expiry")), "") or self._expiry
-        expiry = expiry or next(iter(header.values(cells, "expiry")), "")
-        own = next(filter(None, map(right_of, header.values(cells, "right"))), header.only_right or self._right)
-        present = [right for right, columns in header.sides.items() if any(cells[c] for c in columns if c < len(cells))]
-        for right in present or list(header.sides) or [own]:
-            yield self._entry(place, cells, right, expiry=expiry, strike=strike)
+        if self._strike(cells) and not sum(map(bool, cells)) == 1 < len(header.columns):
+            for right in (
+                header.rights_in(cells) or list(header.sides) or [header.right_in(cells) or self._titles.right]
+            ):
+                yield self._entry(place, cells, right, None)
 
-    def _entry(self, place: str, cells: list[str], right: str, series: str | None = None, **parts: str) -> Entry:
-        entry = Entry(place, series, self._underlying, right=right, **parts)
-        if (header := self._header) is not None:
-            named = (cell for cell in header.values(cells, "underlying") if re.fullmatch(_TICKER, cell.upper()))
-            entry.underlying = next(named, self._underlying)
-            side = right if header.sides else ""
-            entry.bid, entry.ask = (next(iter(header.values(cells, what, side)), "") for what in ("bid", "ask"))
+    def _entry(self, place: str, cells: list[str], right: str, series: str | None) -> Entry:
+        header, carried = self._header, self._carried
+        for what in ("underlying", "root"):
+            tickers = (cell for cell in header.values(cells, what) if re.fullmatch(TICKER, cell.upper()))
+            carried[what] = next(tickers, carried[what])
+        entry = Entry(place, series, carried["underlying"] or self._titles.underlying, carried["root"], right=right)
+        entry.strike, entry.expiry = self._strike(cells), "" if series else self._expiry(cells)
+        side = right if header.sides else ""
+        entry.bid, entry.ask = (next(iter(header.values(cells, what, side)), "") for what in ("bid", "ask"))
         return entry
 
-    def _read_title(self, cells: list[str]) -> bool:
-        """Returns whether it said anything."""
-        text, before = " ".join(cells), (self._underlying, self._expiry, self._right)
-        for pattern in _TITLES:
-            if (match := pattern.search(text)) and match[1].upper() not in _NOT_TICKERS:
-                self._underlying = match[1]
-                break
-        label = _EXPIRY_LABEL.match(text)
-        dated = text[label.end() :] if label else re.sub(r"(?i)^(calls?|puts?)\W+", "", text)
-        # A time of day marks the moment of the download.
-        is_expiry = _is_dated(dated) and (label or not re.search(r"(?<!T)\b\d?\d:\d\d", dated))
-        if is_expiry and len(cells) <= _MOST_TITLE_CELLS:
-            self._expiry = dated
-        rights = {right_of(word) for word in re.findall(r"[A-Za-z]{3,}", text)} - {""}
-        if len(rights) == 1:
-            self._right = rights.pop()
-        return bool(rights or is_expiry) or before != (self._underlying, self._expiry, self._right)
+    def _strike(self, cells: list[str]) -> str:
+        return next(filter(_NUMBER.fullmatch, self._header.values(cells, "strike")), "")
+
+    def _expiry(self, cells: list[str]) -> str:
+        """A column may give only the month and the day, under a title that has the year."""
+        own = self._header.values(cells, "expiry")
+        dated = next(filter(is_dated, own), "")
+        self._carried["expiry"] = dated or ("" if own else self._carried["expiry"])
+        return self._carried["expiry"] or self._titles.expiry or next(iter(own), "")
 
 
-def _is_dated(text: str) -> bool:
-    return bool(read_date(text) or read_date(text, day_first=True))
+def _without_index(grid: Grid) -> Grid:
+    """pandas numbers the rows, under a first that names the columns. A sheet's name may be above that."""
+    for first in (1, 2):
+        if len(grid) > first + 1 and all(cells[:1] == [str(n)] for n, (_, cells) in enumerate(grid[first:])):
+            return grid[: first - 1] + [(place, cells[1:]) for place, cells in grid[first - 1 :]]
+    return grid

@@ -25,7 +25,7 @@ from strikeline_tools.options import (
 )
 from strikeline_tools.terminal import print_json
 
-Underlying = Annotated[str, typer.Argument(metavar="UNDERLYING")]
+Underlying = Annotated[str, typer.Argument(metavar="UNDERLYING", parser=str.upper)]
 Changes = Annotated[list[str] | None, typer.Argument(metavar="[NAME=VALUE]...")]
 Protections = Annotated[str | None, typer.Option(metavar="A,B", help="Replaces the list; '' turns all off.")]
 

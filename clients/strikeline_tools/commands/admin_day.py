@@ -6,12 +6,11 @@ from typing import Annotated
 import typer
 
 from strikeline_protocol.new_york import NEW_YORK
-from strikeline_protocol.spellings import canonical
-from strikeline_protocol.symbols import is_series
 from strikeline_tools.commands.admin import operator_of
 from strikeline_tools.options import Connect, DataDir, KeyOption
+from strikeline_tools.shell import complete_series
 
-Subject = Annotated[str, typer.Argument(metavar="UNDERLYING|SERIES")]
+Subject = Annotated[str, typer.Argument(metavar="UNDERLYING|SERIES", autocompletion=complete_series, parser=str.upper)]
 
 
 def halt(subject: Subject, data_dir: DataDir = None, connect: Connect = None, key: KeyOption = None) -> None:
@@ -20,7 +19,7 @@ def halt(subject: Subject, data_dir: DataDir = None, connect: Connect = None, ke
     Example: strikeline admin halt XYZ
     """
     with operator_of(data_dir, connect, key) as operator:
-        operator.halt(**_scope(subject))
+        operator.halt(subject)
     print(f"Halted {subject}.")
 
 
@@ -30,7 +29,7 @@ def resume(subject: Subject, data_dir: DataDir = None, connect: Connect = None, 
     Example: strikeline admin resume XYZ
     """
     with operator_of(data_dir, connect, key) as operator:
-        operator.resume(**_scope(subject))
+        operator.resume(subject)
     print(f"Resumed {subject}. `strikeline status --series S` says what a series still waits for.")
 
 
@@ -45,7 +44,7 @@ def underlying_open(
     Example: strikeline admin underlying-open XYZ
     """
     with operator_of(data_dir, connect, key) as operator:
-        names = underlyings or [info.underlying for info in operator.classes()]
+        names = [name.upper() for name in underlyings or ()] or [info.underlying for info in operator.classes()]
         for name in names:
             operator.underlying_open(name)
     print(f"Opened {', '.join(names) or 'nothing: no class is listed'}.")
@@ -81,7 +80,3 @@ def start_day(
         chosen = MarketCalendar().trading_day_from(last + timedelta(days=1), 1) if day is None else day.date()
         operator.start_day(chosen)
     print(f"Started the day of {chosen}. Each series opens once it is quoted and its underlying has opened.")
-
-
-def _scope(subject: str) -> dict[str, str]:
-    return {"series" if is_series(canonical(subject)) else "underlying": subject}

@@ -10,6 +10,7 @@ from strikeline import lookups
 from strikeline.stations import Station
 from strikeline.waiting import BlockingWaiter
 from strikeline_tools.options import AsJson, Connect, DataDir, KeyOption, find_cluster
+from strikeline_tools.shell import complete_series
 from strikeline_tools.terminal import describe_day, print_json, say
 
 _TIMEOUT_S = 3.0
@@ -20,7 +21,10 @@ def status(
     data_dir: DataDir = None,
     connect: Connect = None,
     key: KeyOption = None,
-    series: Annotated[str | None, typer.Option(metavar="S", help="Also say why this series is not open.")] = None,
+    series: Annotated[
+        str | None,
+        typer.Option(metavar="S", help="Also say why this series is not open.", autocompletion=complete_series),
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Show a cluster's processes and counts. Exits non-zero until it is ready to trade.

@@ -58,7 +58,7 @@ def tail(
             station = resources.enter_context(closing(Station(*find_cluster(data_dir, connect, key))))
             names = cast(list[codes.Feed], feed or [name for name in codes.FEEDS if name != "depth"])
             source = resources.enter_context(
-                open_feed(BlockingWaiter(station, _TIMEOUT_S), tuple(subjects or ()), names)
+                open_feed(BlockingWaiter(station, _TIMEOUT_S), tuple(map(str.upper, subjects or ())), names)
             )
         else:
             source = resources.enter_context(client_of(member, data_dir, connect, key))

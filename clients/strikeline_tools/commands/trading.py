@@ -24,7 +24,7 @@ _SHOWN = ("id", "series", "side", "qty", "price", "state", "filled", "remaining"
 
 
 def _choice(name: str, *words: str) -> Any:
-    return typer.Option(f"--{name}", metavar="|".join(words), autocompletion=lambda: list(words))
+    return typer.Option(f"--{name}", metavar="|".join(words), parser=str.lower, autocompletion=lambda: list(words))
 
 
 def order(

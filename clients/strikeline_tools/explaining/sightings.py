@@ -15,9 +15,11 @@ from strikeline_shard.engine.away.nbbo import abbo
 from strikeline_shard.engine.book.book import Book
 from strikeline_shard.engine.book.order import Order
 from strikeline_shard.engine.engine import Engine
+from strikeline_shard.engine.opening.explanation import why_not_open
 from strikeline_shard.engine.stamp import read_stamp
 from strikeline_tools.records.messages import open_section
 
+_PROTECTION = "ISE 714(a)"
 _PAUSES = {
     timers.POSTING_PERIOD: ("the edge of its Acceptable Trade Range, for a Posting Period", "Phlx 1099(a)(2)"),
     timers.QUOTE_EXHAUST_TIMER: ("a quote that it used up, for the Quote Exhaust Timer", "Phlx 1082(a)(ii)(B)(3)"),
@@ -62,7 +64,9 @@ def sightings(store: Store, sought: Sought) -> Iterator[Step]:
         order = _live_order(engine, sought) if sequence >= sought.first else None
         seen = None if order is None else _whereabouts(order)
         if seen is not None and seen != last_seen:
-            yield Step(sequence, entry[3], "hold" if seen[1] else "rest", *seen)
+            is_released = seen[1] is None and last_seen is not None and last_seen[1] == _PROTECTION
+            text = "The away price no longer holds it. " * is_released + seen[0]
+            yield Step(sequence, entry[3], "hold" if seen[1] else "rest", text, seen[1])
         last_seen = seen
 
 
@@ -101,7 +105,7 @@ def _whereabouts(order: Order) -> tuple[str, str | None] | None:
     if order.in_auction or order.is_response:
         return "It waits for its auction to end.", "Phlx 1080(n)(ii)"
     if book.state != codes.OPEN:
-        return f"It waits for the series to open; that is {codes.STATES[book.state]}.", "Phlx 1017"
+        return f"It waits for the series to open: {why_not_open(book)}.", "Phlx 1017"
     if order.spread is not None:
         return "It rests on the complex order book.", None
     if level is None:
@@ -114,6 +118,6 @@ def _whereabouts(order: Order) -> tuple[str, str | None] | None:
         exposed = "" if timer is None else " It is exposed until its Route Timer ends."
         return (
             f"It is held: it may not lock or trade through the away {price}, so it ranks there and {shown}.{exposed}",
-            "ISE 714(a)",
+            _PROTECTION,
         )
     return f"It rests at {price}{', unseen, until it can fill whole' * order.all_or_none}.", None

@@ -49,38 +49,67 @@ _EVENTS = {
 }
 _NOT_TERMS = {"kind", "sequence", "time_ns", "type", "member", "session", "id", "series"}
 _IN_THE_SENTENCE = {"side", "qty", "price", "legs"}
+_NAMES = {
+    "order": "an order",
+    "complex": "a complex order",
+    "pixl": "a PIXL Order",
+    "pixl_improve": "an improvement",
+    "sweep": "an Opening Sweep",
+}
+_OTHER_SIDE = {"buy": "sell", "sell": "buy"}
 
 
-def words_for(record: Record, trades: dict[str, Record]) -> tuple[str, str | None] | None:
-    """`trades` are by execution id. None for what adds nothing."""
-    if record["kind"] == "message":
-        return _request(record), None
-    if record["type"] == "fill":
-        return _fill(record, trades[record["execution_id"]])
-    if record["type"] == "cancelled":
-        why, rule = _CANCELS.get(record["reason"], (record["reason"], None))
-        return f"Cancelled {record['qty']}, since {why}; {record['remaining']} left.", rule
-    if record["type"] not in _EVENTS:
-        return None
-    text, rule = _EVENTS[record["type"]]
-    return text.format(**record), rule and rule.format(**record)
+class Narrator:
+    """`trades` are by execution id."""
+
+    def __init__(self, first_id: str, trades: dict[str, Record]) -> None:
+        self._first_id = first_id
+        self._trades = trades
+        self._is_in_auction = False
+
+    def words_for(self, record: Record) -> tuple[str, str | None] | None:
+        """None for what adds nothing."""
+        if record["kind"] == "message":
+            self._is_in_auction |= record["type"] in ("pixl", "response")
+            return self._request(record), None
+        if record["type"] == "fill":
+            return self._fill(record)
+        if record["type"] == "cancelled":
+            why, rule = _CANCELS.get(record["reason"], (record["reason"], None))
+            return f"Cancelled {record['qty']}, since {why}; {record['remaining']} left.", rule
+        if record["type"] not in _EVENTS:
+            return None
+        text, rule = _EVENTS[record["type"]]
+        legs = "".join(map(self._leg, record.get("legs", ())))
+        return text.format(**record) + legs, rule and rule.format(**record)
+
+    def _fill(self, fill: Record) -> tuple[str, str | None]:
+        trade = self._trades[fill["execution_id"]]
+        how, rule = _TIERS.get(trade["tier"], ("", None))
+        # The incoming side of a trade is told first.
+        who = "the other side" if fill["index"] == trade["index"] + 1 else "it"
+        filled = f"Filled {fill['qty']} at {fill['price']} with {_other(fill, trade)}; {fill['remaining']} left."
+        rule = _TIERS["initiator"][1] if self._is_in_auction else rule
+        return f"{filled} Tier {trade['tier']}: {who} was allocated {how}.", rule
+
+    def _leg(self, leg: Record) -> str:
+        trade = self._trades.get(leg["execution_id"])
+        party = "" if trade is None else f" with {_other(leg, trade)}, tier {trade['tier']}"
+        return f" Leg: {leg['side']} {leg['qty']} {leg['series']} at {leg['price']}{party}."
+
+    def _request(self, message: Record) -> str:
+        words = [f"{message['member']} sent {_NAMES.get(message['type'], 'a ' + message['type'])}"]
+        if "side" in message:
+            legs = ", ".join(f"{leg['side']} {leg['ratio']} {leg['series']}" for leg in message.get("legs", ()))
+            words.append(f": {message['side']} {message['qty']} {message.get('series') or f'of ({legs})'}")
+            words.append(f" at {message.get('price', 'the market')}")
+        told = _NOT_TERMS | _IN_THE_SENTENCE if "side" in message else _NOT_TERMS
+        terms = [f"{name} {value}" for name, value in message.items() if name not in told]
+        words.append(f" ({', '.join(terms)})." if terms else ".")
+        if message.get("contra_id") == self._first_id:
+            words.append(f" This is its contra order, to {_OTHER_SIDE[message['side']]}.")
+        return "".join(words)
 
 
-def _fill(fill: Record, trade: Record) -> tuple[str, str | None]:
-    how, rule = _TIERS.get(trade["tier"], ("", None))
-    other = trade["seller" if fill["side"] == "buy" else "buyer"]
-    # The incoming side of a trade is told first.
-    who = "the other side" if fill["index"] == trade["index"] + 1 else "it"
-    filled = f"Filled {fill['qty']} at {fill['price']} with {other}; {fill['remaining']} left."
-    return f"{filled} Tier {trade['tier']}: {who} was allocated {how}.", rule
-
-
-def _request(message: Record) -> str:
-    words = [f"{message['member']} sent {'an' if message['type'] == 'order' else 'a'} {message['type']}"]
-    if "side" in message:
-        legs = ", ".join(f"{leg['side']} {leg['ratio']} {leg['series']}" for leg in message.get("legs", ()))
-        words.append(f": {message['side']} {message['qty']} {message.get('series') or f'of ({legs})'}")
-        words.append(f" at {message.get('price', 'the market')}")
-    told = _NOT_TERMS | _IN_THE_SENTENCE if "side" in message else _NOT_TERMS
-    terms = [f"{name} {value}" for name, value in message.items() if name not in told]
-    return "".join(words) + (f" ({', '.join(terms)})." if terms else ".")
+def _other(own: Record, trade: Record) -> object:
+    return trade["seller" if own["side"] == "buy" else "buyer"]

@@ -164,7 +164,7 @@ class Conductor:
         try:
             with self._operator.batch():
                 for series in self._halted:
-                    self._operator.halt(series=series)
+                    self._operator.halt(series)
             yield
         finally:
             self._resume()
@@ -173,7 +173,7 @@ class Conductor:
     def _resume(self) -> None:
         with self._operator.batch():
             while self._halted:
-                self._operator.resume(series=self._halted.pop())
+                self._operator.resume(self._halted.pop())
 
     def _open_the_rest(self, listed: list[Listed]) -> None:
         """An opening needs two market makers' quotes."""

@@ -163,6 +163,6 @@ class Mixed(Orders):
         pans = [event for event in events if isinstance(event, Pan) and event.series in self._series][-most:]
         for pan in pans:
             order_id = flow.new_id()
-            flow.client.respond(pan, pan.stop, 10, id=order_id)
+            flow.client.respond(pan, pan.stop, qty=10, id=order_id)
             flow.expect(self._series[pan.series], order_id, 10, 1)
         return len(pans)

@@ -20,9 +20,13 @@ class Selection:
     since_ns: int = 0
     until_ns: int = 2**63
     _later_ids: set[tuple[str, str]] = field(default_factory=set)
+    _replace: int = 0
 
     def takes(self, record: Record) -> bool:
-        is_theirs = self._is_theirs(record)
+        # A replace is rejected under its new id.
+        is_theirs = self._is_theirs(record) or (record["type"], record["sequence"]) == ("rejected", self._replace)
+        if is_theirs and record["type"] == "replace":
+            self._replace = record["sequence"]
         if is_theirs and self.order is not None and record["type"] == "replaced":
             self._later_ids.add((record["member"], record["new_id"]))
         is_in_time = self.since_ns <= record["time_ns"] < self.until_ns

@@ -60,7 +60,7 @@ class Directory:
         settings = option_class.settings.changed(changes or {})
 
         self.classes[underlying] = option_class
-        option_class.roots = tuple(dict.fromkeys([*option_class.roots, *[root_of(symbol) for symbol in series]]))
+        option_class.roots = tuple(sorted({*option_class.roots, *[root_of(symbol) for symbol in series]}))
         self.keys.learn(underlying, option_class.roots, option_class.shard_by)
         if specialist is not None:
             option_class.specialist = specialist

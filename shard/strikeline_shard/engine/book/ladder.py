@@ -40,8 +40,7 @@ class Ladder:
             self.levels.pop(self._position(level.price))
             return
         self.levels.pop()
-        if self.levels:
-            self.edge = self.levels[-1].price
+        self.edge = self.levels[-1].price if self.levels else 0
 
     def best_ranked(self) -> Level | None:
         """The best level that has any order, displayed or not."""
