@@ -18,4 +18,5 @@ ALL = [
     "soak",
 ]
 
-sys.exit(max(subprocess.call([sys.executable, "-m", f"benchmarks.{name}"]) for name in sys.argv[1:] or ALL))
+failed = [name for name in sys.argv[1:] or ALL if subprocess.call([sys.executable, "-m", f"benchmarks.{name}"])]
+sys.exit(f"Missed a target, or failed: {', '.join(failed)}" if failed else 0)

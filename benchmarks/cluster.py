@@ -71,8 +71,9 @@ def throughput() -> int:
 
 
 def round_trip() -> int:
-    runs = [load("--rate", 20_000)["latency_us"] for _ in range(ROUNDS)]
-    median, slow = (statistics.median(run[name] for run in runs) / 1_000 for name in ("p50", "p99"))
+    runs = [load("--rate", 20_000) for _ in range(ROUNDS)]
+    assert not any(run["unsent"] for run in runs), "the rate was not sustained"
+    median, slow = (statistics.median(run["latency_us"][name] for run in runs) / 1_000 for name in ("p50", "p99"))
     figure = f"{median:.2f} ms at the median, {slow:.1f} ms at the 99th percentile"
     return report("Round trip at 20,000 a second", figure, "1 and 5 ms", median <= 1 and slow <= 5)
 

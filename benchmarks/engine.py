@@ -93,7 +93,9 @@ def main() -> int:
     for name, median in medians.items():
         print(f"  {name:<34}{median:>12,.0f}{median / medians[PEER]:>7.2f}x")
     ratio = medians["engine"] / medians[PEER]
-    return report("Engine alone, orders", f"{ratio:.2f} times the peer", "1.5", ratio >= 1.5)
+    return report(
+        "Engine alone, orders", f"{ratio:.2f} times the peer, both reporting, with no feeds", "1.5", ratio >= 1.5
+    )
 
 
 if __name__ == "__main__":

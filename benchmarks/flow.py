@@ -77,7 +77,7 @@ class _Recorder:
 
 
 def load_flow(count: int) -> list[Step]:
-    """The `orders` profile of `strikeline load` on its own cluster, with each series' middle moved to one price."""
+    """The `orders` profile of `strikeline load` on its own cluster, as one member's in one class at one price."""
     ladder = [str(_MIDDLE_PENNIES + ticks) for ticks in range(-LADDER_TICKS, LADDER_TICKS + 1)]
     underlyings = [chain.underlying for chain in generated_chains() for _ in chain.markets]
     board = Board([Listed(str(number), name, name, ladder) for number, name in enumerate(underlyings)])

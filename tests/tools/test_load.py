@@ -2,11 +2,15 @@ import json
 import os
 import signal
 import subprocess
+from dataclasses import replace
 
 import pytest
 
 from strikeline import Client, Operator
 from strikeline_tools.load.audit import Audit, Counts
+from strikeline_tools.load.dice import Dice
+from strikeline_tools.load.flow import Board, Flow
+from strikeline_tools.load.terms import Listed
 from tests.support.desk import CALL
 from tests.support.processes import COMMAND, Up, free_ports, strikeline, wait_until
 
@@ -31,7 +35,7 @@ def test_each_profile_trades_on_a_bare_cluster_and_leaves_it_open_and_empty(bare
     found = load("--data-dir", bare.data_dir, "--profile", profile, "--seconds", 2, "--rate", 5_000, "--processes", 2)
     assert found.keys() >= FIELDS
     assert (found["lost"], found["duplicated"], found["sent"]) == (0, 0, found["answered"])
-    assert 9_000 <= found["sent"] <= 10_000
+    assert found["sent"] + found["unsent"] == 10_000
     assert found["rejected"] < 0.05 * found["sent"]
     assert 0 < found["trades"] == bare.status()["trades"] - before
     assert list(found["latency_us"].values()) == sorted(found["latency_us"].values())
@@ -82,7 +86,56 @@ def test_with_the_operators_key_it_admits_its_own_members_and_revokes_them(tmp_p
     assert found["answered"] > 0
 
 
-@pytest.mark.parametrize("flags", [("--seconds", 0), ("--rate", "nan"), ("--report", "/no/such/folder/a.html")])
+def test_what_is_due_but_not_sent_is_counted(bare):
+    found = load("--data-dir", bare.data_dir, "--rate", 100_000_000, "--seconds", 0.5)
+    assert (found["sent"] + found["unsent"], found["unsent"] > 0) == (50_000_000, True)
+
+
+def test_the_first_message_is_due_at_once_however_slow_the_rate(bare):
+    found = load("--data-dir", bare.data_dir, "--profile", "mixed", "--rate", 0.5, "--seconds", 1.5, "--clients", 1)
+    assert (found["sent"], found["latency_us"]["max"] < 1_000_000) == (1, True)
+
+
+@pytest.mark.parametrize("profile", ["orders", "open"])
+def test_ctrl_c_gives_the_figures_though_the_cluster_has_gone(tmp_path, profile):
+    command = [*COMMAND, "load", "--json", "--data-dir", str(tmp_path), "--profile", profile, "--rate", "500"]
+    with Up(tmp_path, "--shards", 1) as up, subprocess.Popen(command, stdout=subprocess.PIPE) as running:
+        wait_until(lambda: up.status()["sequence"] > 1_500)
+        up.kill()
+        running.send_signal(signal.SIGINT)
+        found = json.loads(running.communicate(timeout=40)[0])
+    assert (running.returncode, found["stopped_answering"], found["lost"] > 0) == (1, True, True)
+
+
+class Recorder(list):
+    bulk_order = list.extend
+
+
+def test_fills_change_nothing_of_a_seeds_flow_but_which_cancels_are_sent():
+    def rows(fills_every):
+        sent, audit, ladder = Recorder(), Audit(Counts()), [str(n) for n in range(25)]
+        flow = Flow(sent, audit, Board([Listed(CALL, "XYZ", "XYZ", ladder)]), Dice("7"), 20)
+        for number in range(1_000):
+            flow.send_orders(1)
+            if number % fills_every == 1 and audit.open_sizes:
+                audit.open_sizes.popitem()
+        return sent
+
+    with_fills, without = rows(10)[:800], rows(1)
+    entries = [row for row in with_fills if len(row) > 2]
+    assert with_fills != without[:800]
+    assert entries == [row for row in without if len(row) > 2][: len(entries)]
+    assert set(with_fills) < set(without)
+
+
+WRONG_FLAGS = {
+    "--seconds": [0, 1e300],
+    "--rate": ["nan", 1e-320],
+    "--report": ["/no/such/a.html", f"{__file__}/a.html"],
+}
+
+
+@pytest.mark.parametrize("flags", [(flag, value) for flag, values in WRONG_FLAGS.items() for value in values], ids=repr)
 def test_a_wrong_flag_is_named(flags):
     done = strikeline("load", *flags)
     assert (done.returncode, flags[0] in done.stderr) == (2, True)
@@ -117,3 +170,8 @@ def test_the_audit_notices_any_report_that_is_dropped_or_repeated(reports, place
     lost, duplicated = audited(reports[:place] + reports[place + 1 :])
     assert (lost > 0, duplicated) == (True, 0)
     assert audited([*reports[: place + 1], *reports[place:]]) == audited([*reports, reports[place]]) == (0, 1)
+
+
+def test_the_audit_notices_a_request_that_took_effect_twice(reports):
+    again = [replace(report, sequence=report.sequence + 100) for report in reports[4:]]
+    assert audited([*reports, *again]) == (0, 1)

@@ -1,6 +1,5 @@
 """`strikeline load`."""
 
-import math
 import os
 import sys
 from collections.abc import Iterator
@@ -30,6 +29,7 @@ if TYPE_CHECKING:
 
 _CORES = os.cpu_count() or 1
 _READINGS_PER_LINE = 4
+_LEAST, _MOST = 0.001, 1e9
 
 
 class Profile(StrEnum):
@@ -62,9 +62,9 @@ def load(
     from strikeline_tools.load.page import page
 
     for flag, value in (("--seconds", seconds), ("--rate", rate)):
-        if value is not None and not 0 < value < math.inf:
-            raise typer.BadParameter(f"{flag} must be a number above zero")
-    if report is not None and (report.is_dir() or not os.access(report.parent, os.W_OK)):
+        if value is not None and not _LEAST <= value <= _MOST:
+            raise typer.BadParameter(f"{flag} must be a number from {_LEAST} to {_MOST:,.0f}")
+    if report is not None and not _can_be_written(report):
         raise typer.BadParameter(f"--report: cannot write {report}")
     if profile == Profile.open and clients < 2:
         say("An opening needs two market makers, so there are two clients.")
@@ -76,16 +76,20 @@ def load(
     found = outcome.summary()
     if sys.stderr.isatty():
         print(file=sys.stderr)
-    if report is not None:
-        report.write_text(page(outcome), encoding="utf-8")
     if as_json:
         print_json(found)
     else:
         _print_for_a_person(found)
     for remark in remarks(found):
         say(remark)
+    if report is not None:
+        report.write_text(page(outcome), encoding="utf-8")
     if found["lost"] or found["duplicated"]:
         raise typer.Exit(1)
+
+
+def _can_be_written(path: Path) -> bool:
+    return path.parent.is_dir() and not path.is_dir() and os.access(path if path.exists() else path.parent, os.W_OK)
 
 
 @contextmanager

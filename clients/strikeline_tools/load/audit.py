@@ -1,7 +1,8 @@
 """One connection's own count of what it sent and what it was told. It trusts nothing of the SDK's.
 
 A partition answers in order, so each answer is held against the oldest request there. Each order's open size is
-followed from report to report, so a missing fill shows in the next one, or in the open orders at the end.
+followed from report to report, so a missing fill shows in the next one, or in the open orders at the end. An answer
+that nothing waits for is that of a request which took effect twice.
 """
 
 from __future__ import annotations
@@ -89,6 +90,8 @@ class Audit:
     def __init__(self, counts: Counts) -> None:
         self.counts = counts
         self.unanswered = 0
+        # Set for the tidying up at the end, whose requests are not counted.
+        self.is_ending = False
         # By id, from an order's sending to its last report.
         self.open_sizes: dict[str, int] = {}
         self._lanes: dict[str, Lane] = {}
@@ -135,9 +138,13 @@ class Audit:
         return lane
 
     def _answer(self, lane: Lane, order_id: str | None, now_ns: int) -> int:
-        """Returns the request's weight; 0 if nothing asked for it, as with a bulk quote's rows or a mass cancel."""
-        place = -1 if lane.last_answered == lane.sequence else lane.place_of(order_id)
+        """Returns the request's weight; 0 for a later part of its answer, as with a bulk quote's rows."""
+        if lane.last_answered == lane.sequence:
+            return 0
+        lane.last_answered = lane.sequence
+        place = lane.place_of(order_id)
         if place < 0:
+            self.counts.duplicated += 0 if self.is_ending else 1
             return 0
         for _ in range(place - lane.first):
             skipped = lane.pass_one()
@@ -145,7 +152,6 @@ class Audit:
             self.counts.lost += skipped
         due_ns = lane.due_ns[lane.first]
         weight = lane.pass_one()
-        lane.last_answered = lane.sequence
         self.unanswered -= weight
         self.counts.answered += weight
         self.counts.note_latency(now_ns - due_ns, weight)

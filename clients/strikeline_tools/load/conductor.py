@@ -2,6 +2,7 @@
 
 import multiprocessing
 import secrets
+import signal
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -13,7 +14,7 @@ from strikeline.stations import load_key
 from strikeline_protocol.addresses import is_beyond_this_host, is_tcp
 from strikeline_protocol.codes import Role
 from strikeline_protocol.key_files import new_key
-from strikeline_tools.load.generator import BELL, DONE, PATIENCE_S, QUIET, READY, START, STOP, TIDY, generate
+from strikeline_tools.load.generator import BELL, DONE, GIVEN_UP, PATIENCE_S, QUIET, READY, START, STOP, TIDY, generate
 from strikeline_tools.load.listings import choose_series
 from strikeline_tools.load.outcome import Outcome
 from strikeline_tools.load.terms import LADDER_TICKS, Listed, Seat, Tally, Terms
@@ -32,6 +33,16 @@ def run_load(target: Target, terms: Terms, show: Callable[[Outcome], None] = lam
         return Conductor(target, terms, operator, resources, show).run()
 
 
+@contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """A process that is started in here stays so from its first instruction on, and is told when to stop."""
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+
+
 class Conductor:
     def __init__(
         self, target: Target, terms: Terms, operator: Operator, resources: ExitStack, show: Callable[[Outcome], None]
@@ -48,28 +59,31 @@ class Conductor:
         self._pids: dict[str, int] = {}
         self._halted: set[str] = set()
         self._started = self._read_at = 0.0
+        self._trades_before = 0
 
     def run(self) -> Outcome:
         self._settled_status()
         listed = choose_series(self._operator, self._terms)
         self._start_generators(listed)
         self._gather(READY)
-        trades = self._settled_status()["trades"]
+        self._trades_before = self._settled_status()["trades"]
         with self._halting(listed):
             self._tell(START)
             self._started = time.monotonic()
             self._take_readings()
             try:
-                self._gather(QUIET)
+                self._gather(QUIET, GIVEN_UP)
             except KeyboardInterrupt:
                 self._tell(STOP)
-                self._gather(QUIET)
+                self._gather(QUIET, GIVEN_UP)
+            self._outcome.stopped_answering = GIVEN_UP in self._last_words.values()
             self._take_readings()
             self._started = 0.0
         self._tell(TIDY)
         self._gather(DONE)
-        with suppress(Timeout):
-            self._outcome.trades = self._settled_status(_EXIT_S)["trades"] - trades
+        if not self._outcome.stopped_answering:
+            with suppress(Timeout):
+                self._outcome.trades = self._settled_status(_EXIT_S)["trades"] - self._trades_before
         return self._outcome
 
     def _seat(self, name: str, number: int, role: Role) -> Seat:
@@ -80,8 +94,12 @@ class Conductor:
             return Seat(name, number, None)
         key = new_key(name, role, own.exchange)
         self._operator.admit(name, key.public, role=role)
-        self._resources.callback(self._operator.revoke, name)
+        self._resources.callback(self._revoke, name)
         return Seat(name, number, key)
+
+    def _revoke(self, name: str) -> None:
+        with self._operator.batch(wait=not self._outcome.stopped_answering):
+            self._operator.revoke(name)
 
     def _start_generators(self, listed: list[Listed]) -> None:
         terms = self._terms
@@ -92,7 +110,8 @@ class Conductor:
             arguments = (self._target.address, terms, listed, seats[number :: terms.processes])
             away = self._seat("AWAY", number, "away")
             process = context.Process(target=generate, args=(theirs, *arguments, away), daemon=True)
-            process.start()
+            with _deaf_to_ctrl_c():
+                process.start()
             theirs.close()
             self._resources.callback(process.kill)
             self._resources.callback(process.join, _EXIT_S)
@@ -103,15 +122,15 @@ class Conductor:
         for pipe in self._pipes:
             pipe.send(order)
 
-    def _gather(self, word: str) -> None:
-        """Until every generator has said it."""
-        waiting = [pipe for pipe in self._pipes if self._last_words.get(pipe) != word]
+    def _gather(self, *words: str) -> None:
+        """Until every generator has said one of them."""
+        waiting = [pipe for pipe in self._pipes if self._last_words.get(pipe) not in words]
         while waiting:
             stirred = wait(waiting, _STATUS_TIMEOUT_S)
             for pipe in waiting:
                 if pipe in stirred:
                     self._hear(pipe)
-            waiting = [pipe for pipe in waiting if self._last_words.get(pipe) != word]
+            waiting = [pipe for pipe in waiting if self._last_words.get(pipe) not in words]
             if self._started:
                 self._keep_watch()
 
@@ -138,9 +157,11 @@ class Conductor:
 
     def _take_readings(self) -> None:
         """A process that was started again has a new id."""
-        if not is_beyond_this_host(self._target.address):
-            with suppress(Timeout):
-                for each in self._operator.status(timeout=_STATUS_TIMEOUT_S)["processes"]:
+        with suppress(Timeout):
+            status = self._operator.status(timeout=_STATUS_TIMEOUT_S)
+            self._outcome.trades = max(self._outcome.trades, status["trades"] - self._trades_before)
+            if not is_beyond_this_host(self._target.address):
+                for each in status["processes"]:
                     self._pids[f"{each['role']} {each.get('shard', '')}".strip()] = each["pid"]
         self._read_at = time.monotonic()
         self._outcome.gauges.read(self._read_at - self._started, self._pids)
@@ -168,10 +189,12 @@ class Conductor:
             yield
         finally:
             self._resume()
-            self._open_the_rest(listed)
+            if not self._outcome.stopped_answering:
+                self._operator.drain()
+                self._open_the_rest(listed)
 
     def _resume(self) -> None:
-        with self._operator.batch():
+        with self._operator.batch(wait=False):
             while self._halted:
                 self._operator.resume(self._halted.pop())
 

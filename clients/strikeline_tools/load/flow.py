@@ -87,10 +87,16 @@ class Flow:
         return count
 
     def send_orders(self, count: int) -> None:
-        """About half are new and half cancels, once the book is as deep as it should be."""
-        for _ in range(count):
-            if not (self.dice.below(2 * self._depth) < len(self._resting) and self._cancel_one()):
+        """About half are new and half cancels, once the book is as deep as it should be.
+
+        The cancel of an order that has filled is left out, but is drawn all the same, so fills shift no later draw.
+        """
+        while count:
+            if self.dice.below(2 * self._depth) >= len(self._resting):
                 self._enter_one()
+                count -= 1
+            elif self._cancel_one():
+                count -= 1
         if self._rows:
             self.client.bulk_order(self._rows)
             self._rows = []

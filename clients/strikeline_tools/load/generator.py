@@ -1,7 +1,7 @@
 """One generating process: its share of the clients, and the loop that paces them."""
 
 import gc
-import signal
+import math
 import time
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
@@ -18,10 +18,11 @@ from strikeline_tools.load.terms import Listed, Seat, Tally, Terms
 
 # What the process that runs the test tells this one.
 START, BELL, STOP, TIDY = "start", "bell", "stop", "tidy"
-READY, QUIET, DONE = "ready", "quiet", "done"
+READY, QUIET, GIVEN_UP, DONE = "ready", "quiet", "given up", "done"
 
 # How long a cluster may answer nothing before what it owes counts as lost.
 PATIENCE_S = 60.0
+_PATIENCE_ONCE_STOPPED_S = 3.0
 _NS = 1_000_000_000
 _TALLY_NS = _NS // 4
 # With no rate, about so many messages are kept in flight, in two batches a client.
@@ -35,14 +36,17 @@ _AUCTIONS_END_S = 3.0
 
 
 def generate(pipe: Connection, address: str, terms: Terms, listed: list[Listed], seats: list[Seat], away: Seat) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    with suppress(EOFError, BrokenPipeError), ExitStack() as resources:
+    with suppress(EOFError, ConnectionError), ExitStack() as resources:
         try:
             generator = Generator(pipe, terms, len(seats) / terms.clients)
             generator.connect(resources, address, Board(listed), seats, away)
             generator.run()
         except StrikelineError as error:
             pipe.send(error)
+
+
+def _owed(readers: list[Flow | AwayPlayer | None]) -> dict[Flow | AwayPlayer, None]:
+    return {reader: None for reader in readers if reader is not None and reader.audit.unanswered}
 
 
 class Generator:
@@ -55,6 +59,8 @@ class Generator:
         self._away: AwayPlayer | None = None
         self._started_ns = self._ends_ns = self._tally_ns = 0
         self._cpu_at_start = 0.0
+        self._patience_s = PATIENCE_S
+        self._unsent = 0
 
     def connect(self, resources: ExitStack, address: str, board: Board, seats: list[Seat], away: Seat) -> None:
         terms = self._terms
@@ -87,7 +93,7 @@ class Generator:
             self._keep_to(self._terms.rate * self._share)
         is_answering = self._drain()
         tally = self._tally(time.monotonic_ns())
-        self._pipe.send(QUIET)
+        self._pipe.send(QUIET if is_answering else GIVEN_UP)
         while self._pipe.recv() != TIDY:
             continue
         self._finish(is_answering, tally)
@@ -106,36 +112,38 @@ class Generator:
 
     def _keep_to(self, rate: float) -> None:
         """Open loop: message n is due n / rate after the start, whatever has become of those before."""
-        step_ns, total, turns = _NS / rate, int(rate * self._terms.seconds), cycle(self._members)
-        owing: dict[Orders, None] = {}
+        step_ns, total, turns = _NS / rate, math.ceil(round(rate * self._terms.seconds, 6)), cycle(self._members)
+        owing: dict[Flow | AwayPlayer, None] = {}
         issued = 0
         while True:
             now_ns = time.monotonic_ns()
             goes_on = self._goes_on(now_ns)
-            due = min(int((now_ns - self._started_ns) / step_ns) + 1, total) - issued
+            due_so_far = min(int((now_ns - self._started_ns) / step_ns) + 1, total)
+            due = due_so_far - issued
             if due and (member := next(turns)).flow.audit.unanswered < _MOST_UNANSWERED:
                 count = min(due, _LARGEST_BATCH)
                 self._send(member, count, self._started_ns + int(issued * step_ns), int(step_ns))
                 issued += count
-                owing[member] = None
+                owing |= _owed([member.flow, self._away])
             if not goes_on:
+                self._unsent = due_so_far - issued
                 return
             if due <= _LARGEST_BATCH:
                 self._read_until(now_ns + _LONGEST_HOLD_NS, owing, or_answered=True)
             next_ns = self._started_ns + int(issued * step_ns)
             self._read_until(min(next_ns, self._ends_ns, self._tally_ns + _TALLY_NS), owing)
 
-    def _read_until(self, until_ns: int, owing: dict[Orders, None], or_answered: bool = False) -> None:
-        """Waits on the member that has waited longest, but reads every one that is owed an answer."""
+    def _read_until(self, until_ns: int, owing: dict[Flow | AwayPlayer, None], or_answered: bool = False) -> None:
+        """Waits on the connection that has waited longest, but reads every one that is owed an answer."""
         while owing or not or_answered:
             wait_s = max(until_ns - time.monotonic_ns(), 0) / _NS
             if not owing:
                 time.sleep(wait_s)
-            for member in list(owing):
-                member.flow.read_reports(wait_s)
+            for reader in list(owing):
+                reader.read_reports(wait_s if reader.audit.unanswered else 0.0)
                 wait_s = 0.0
-                if not member.flow.audit.unanswered:
-                    del owing[member]
+                if not reader.audit.unanswered:
+                    del owing[reader]
             if time.monotonic_ns() >= until_ns:
                 return
 
@@ -150,7 +158,7 @@ class Generator:
 
     def _attend(self, now_ns: int) -> None:
         if self._away is not None:
-            self._away.read_reports(now_ns)
+            self._away.read_reports(0.0)
         if now_ns - self._tally_ns >= _TALLY_NS:
             self._pipe.send(self._tally(now_ns))
             while self._pipe.poll():
@@ -158,25 +166,22 @@ class Generator:
 
     def _obey(self, order: str, now_ns: int) -> None:
         if order == STOP:
-            self._ends_ns = now_ns
+            self._ends_ns, self._patience_s = now_ns, _PATIENCE_ONCE_STOPPED_S
         for member in self._members:
             if order == BELL and isinstance(member, Rush):
                 member.ring_the_bell()
 
-    def _audits(self) -> list[Audit]:
-        return [member.flow.audit for member in self._members] + ([] if self._away is None else [self._away.audit])
-
     def _drain(self) -> bool:
         """False if the cluster has stopped answering."""
-        answered, gives_up_ns = -1, 0
-        while any(audit.unanswered for audit in self._audits()):
+        answered, answered_ns = -1, 0
+        while owing := _owed([*(member.flow for member in self._members), self._away]):
             now_ns = time.monotonic_ns()
             if self._counts.answered > answered:
-                answered, gives_up_ns = self._counts.answered, now_ns + int(PATIENCE_S * _NS)
-            if now_ns > gives_up_ns:
+                answered, answered_ns = self._counts.answered, now_ns
+            if now_ns - answered_ns > self._patience_s * _NS:
                 return False
             self._attend(now_ns)
-            self._read_until(now_ns + 1_000_000, {each: None for each in self._members if each.flow.audit.unanswered})
+            self._read_until(now_ns + _LONGEST_HOLD_NS, owing)
         return True
 
     def _finish(self, is_answering: bool, tally: Tally) -> None:
@@ -191,6 +196,7 @@ class Generator:
         self._pipe.send(DONE)
 
     def _clear(self, flow: Flow) -> set[str]:
+        flow.audit.is_ending = True
         flow.client.mass_cancel()
         flow.read_reports(0.0)
         gives_up = time.monotonic() + _AUCTIONS_END_S
@@ -208,5 +214,5 @@ class Generator:
     def _tally(self, now_ns: int) -> Tally:
         self._tally_ns = now_ns
         counts, cpu_s = self._counts, time.process_time() - self._cpu_at_start
-        figures = (counts.sent, counts.answered, counts.rejected, counts.lost, counts.duplicated)
+        figures = (counts.sent, self._unsent, counts.answered, counts.rejected, counts.lost, counts.duplicated)
         return Tally(*figures, cpu_s, (now_ns - self._started_ns) / _NS, counts.take_latencies(), dict(counts.reasons))

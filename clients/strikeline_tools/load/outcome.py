@@ -18,6 +18,7 @@ class Outcome:
     def __init__(self, terms: Terms) -> None:
         self.terms = terms
         self.trades = 0
+        self.stopped_answering = False
         self.gauges = Gauges()
         self.latencies = HdrHistogram(1, _LONGEST_US, 3)
         # (seconds, messages answered a second since the last).
@@ -43,7 +44,7 @@ class Outcome:
     def summary(self) -> dict[str, Any]:
         terms, tallies = self.terms, self._tallies.values()
         seconds = max(tally.elapsed_s for tally in tallies)
-        counts = {name: self.total(name) for name in ("sent", "answered", "rejected", "lost", "duplicated")}
+        counts = {name: self.total(name) for name in ("sent", "unsent", "answered", "rejected", "lost", "duplicated")}
         latency = {name: self.latencies.get_value_at_percentile(rank) for name, rank in _PERCENTILES.items()}
         generator_cpu = max(tally.cpu_s / tally.elapsed_s for tally in tallies)
         return {
@@ -57,6 +58,7 @@ class Outcome:
             "answered_per_s": round(counts["answered"] / seconds),
             "latency_us": latency | {"max": self.latencies.get_max_value()},
             "rejections": dict(sum((Counter(tally.reasons) for tally in tallies), Counter())),
+            "stopped_answering": self.stopped_answering,
             "generator_cpu": round(generator_cpu, 2),
             "generator_is_bottleneck": generator_cpu >= _BUSY_SHARE,
             "processes": [
@@ -73,6 +75,8 @@ class Outcome:
 def remarks(summary: dict[str, Any]) -> list[str]:
     """What a reader of the figures must know."""
     found = []
+    if summary["stopped_answering"]:
+        found.append("The cluster stopped answering. What it still owed counts as lost.")
     if summary["lost"] or summary["duplicated"]:
         found.append(f"The audit failed: {summary['lost']:,} lost, and {summary['duplicated']:,} repeated.")
     if summary["generator_is_bottleneck"]:
@@ -80,6 +84,8 @@ def remarks(summary: dict[str, Any]) -> list[str]:
             f"The generator is the bottleneck: it used {summary['generator_cpu']:.0%} of a core. The cluster may do"
             " more, with more --processes on more cores."
         )
-    if summary["rate"] is not None and summary["answered_per_s"] < 0.95 * summary["rate"]:
-        found.append(f"The rate of {summary['rate']:,.0f} a second was not sustained.")
+    if summary["rate"] is not None and summary["answered"] < 0.95 * summary["rate"] * summary["seconds"]:
+        found.append(f"The rate of {summary['rate']:,.10g} a second was not sustained.")
+    if summary["unsent"]:
+        found.append(f"{summary['unsent']:,} messages were due at the end but not sent, and have no latency here.")
     return found

@@ -1,6 +1,8 @@
 """The four profiles: what share of a member's messages is of each kind."""
 
+import time
 from decimal import Decimal
+from itertools import chain, islice
 
 from strikeline import AwayMarket, AwayOrder, Feed, Leg, Pan
 from strikeline_tools.load.audit import Audit
@@ -74,9 +76,10 @@ class AwayPlayer:
         self._board = board
         self._dice = dice
 
-    def read_reports(self, now_ns: int) -> None:
-        for event in self.venue.events():
-            self.audit.hear(event, now_ns)
+    def read_reports(self, timeout_s: float) -> None:
+        """Waits for the first only."""
+        for event in chain(islice(self.venue.events(timeout_s), 1), self.venue.events()):
+            self.audit.hear(event, time.monotonic_ns())
             if isinstance(event, AwayOrder):
                 self.routes.append(event)
 

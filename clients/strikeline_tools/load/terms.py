@@ -46,6 +46,7 @@ class Tally:
     """Counts since the start, but `latencies`: how many messages took each number of microseconds, since the last."""
 
     sent: int = 0
+    unsent: int = 0
     answered: int = 0
     rejected: int = 0
     lost: int = 0
