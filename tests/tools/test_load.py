@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pytest
 
-from strikeline import Client, Operator
+from strikeline import Accepted, Cancelled, Client, Operator
 from strikeline_tools.load.audit import Audit, Counts
 from strikeline_tools.load.dice import Dice
 from strikeline_tools.load.flow import Board, Flow
@@ -175,3 +175,14 @@ def test_the_audit_notices_any_report_that_is_dropped_or_repeated(reports, place
 def test_the_audit_notices_a_request_that_took_effect_twice(reports):
     again = [replace(report, sequence=report.sequence + 100) for report in reports[4:]]
     assert audited([*reports, *again]) == (0, 1)
+
+
+def test_size_that_comes_back_from_a_route_after_its_cancel_was_answered_is_no_repeat():
+    audit = Audit(Counts())
+    audit.expect("XYZ", "a", 10, 1, 0)
+    audit.expect("XYZ", "a", 0, 1, 0)
+    for sequence in (1, 2):
+        audit.hear(Accepted("A", "XYZ", 0, sequence, 0, CALL, "a"), 1_000)
+    audit.hear(Cancelled("A", "XYZ", 0, 3, 1, CALL, "a", "buy", 10, "requested", 0, ""), 1_000)
+    audit.finish(set())
+    assert (audit.counts.answered, audit.counts.lost, audit.counts.duplicated) == (2, 0, 0)

@@ -115,12 +115,13 @@ class Audit:
         lane.sequence, lane.index = sequence, event.index
         kind = type(event)
         if kind is _ACCEPTED:
-            self._answer(lane, event.id, now_ns)
+            self._answer(lane, event.id, now_ns, True)
         elif kind is _CANCELLED:
             order_id: str | None = event.id
             reason: str = event.reason
             if reason == "requested" and order_id is not None:
-                self._answer(lane, order_id, now_ns)
+                # Size that was at an away market is cancelled when it comes back, after the cancel's answer.
+                self._answer(lane, order_id, now_ns, False)
             self._reduce(order_id, event.qty, event.remaining)
         elif kind is _REJECTED:
             self._reject(lane, event.id, event.reason, now_ns)
@@ -137,14 +138,14 @@ class Audit:
             lane = self._lanes[partition] = Lane()
         return lane
 
-    def _answer(self, lane: Lane, order_id: str | None, now_ns: int) -> int:
+    def _answer(self, lane: Lane, order_id: str | None, now_ns: int, must_be_awaited: bool) -> int:
         """Returns the request's weight; 0 for a later part of its answer, as with a bulk quote's rows."""
         if lane.last_answered == lane.sequence:
             return 0
         lane.last_answered = lane.sequence
         place = lane.place_of(order_id)
         if place < 0:
-            self.counts.duplicated += 0 if self.is_ending else 1
+            self.counts.duplicated += 1 if must_be_awaited and not self.is_ending else 0
             return 0
         for _ in range(place - lane.first):
             skipped = lane.pass_one()
@@ -158,7 +159,7 @@ class Audit:
         return weight
 
     def _reject(self, lane: Lane, order_id: str | None, reason: str, now_ns: int) -> None:
-        weight = self._answer(lane, order_id, now_ns) or 1
+        weight = self._answer(lane, order_id, now_ns, True) or 1
         self.counts.rejected += weight
         self.counts.reasons[reason] = self.counts.reasons.get(reason, 0) + weight
         if order_id is not None and reason != "unknown_order":
