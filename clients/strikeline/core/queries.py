@@ -42,8 +42,9 @@ class Queries:
         self._open.pop(query.number, None)
 
     def ask_again(self) -> None:
+        """At once, and with the first patience: the silence so far was that of an exchange that was away."""
         for query in self._open.values():
-            query.ask_at = 0.0
+            query.ask_at, query.patience_s = 0.0, FIRST_RETRY_S
 
     def tick(self, now: float) -> None:
         for query in islice(self._open.values(), MAX_OPEN_QUERIES):

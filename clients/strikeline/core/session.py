@@ -139,6 +139,8 @@ class Session:
         self._login, self._deliveries = login, 0
         self._patience_s = FIRST_RETRY_S
         self._speak_at = self._now + _PING_S
+        # A sequencer passes over queries until it has replayed, and then it lets sessions in.
+        self.queries.ask_again()
         if self.cursor is None:
             self.cursor = Cursor(watermark)
         self.cursor.era = era
