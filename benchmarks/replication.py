@@ -13,7 +13,7 @@ from tests.support.desk import CALL
 from tests.support.nats import Nats
 from tests.support.processes import Up, config_file, free_ports, loading, wait_for_trading
 
-ROUNDS = 3
+ROUNDS = 5
 
 
 def throughput(folder: Path) -> int:

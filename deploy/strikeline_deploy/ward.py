@@ -20,6 +20,8 @@ _SETTLED_S = 5.0
 # How many times `hang_s` a process may take to start, or to load a checkpoint.
 _PATIENCE = 30
 _EXIT_TIMEOUT_S = 5.0
+# glibc would give each large buffer back to the kernel and fault it in again, at a fifth of the sequencer's time.
+_KEEP_BUFFERS = {"MALLOC_MMAP_THRESHOLD_": str(8 << 20), "MALLOC_TRIM_THRESHOLD_": str(32 << 20)}
 
 
 class Ward:
@@ -51,12 +53,13 @@ class Ward:
         self._still_s, self._has_hung = 0.0, False
         self.starts_at = time.monotonic()
         arguments = [self.name, os.getpid(), self._page.fileno(), released]
+        tuning = _KEEP_BUFFERS if self.name in ("sequencer", "router") else {}
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-m", "strikeline_deploy.child", *map(str, arguments)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             bufsize=0,
-            env=os.environ | {PLAN_VARIABLE: self._plan.to_json()},
+            env={**tuning, **os.environ, PLAN_VARIABLE: self._plan.to_json()},
             pass_fds=[self._lock, self._page.fileno()],
         )
 
