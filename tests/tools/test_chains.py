@@ -290,3 +290,11 @@ def test_it_says_what_it_read_and_skipped_and_its_own_csv_reads_back(tmp_path):
 def test_what_is_no_chain_is_refused_with_a_cause(tmp_path, data):
     with pytest.raises(UnreadableFile, match="chain"):
         read(tmp_path, data)
+
+
+@pytest.mark.parametrize("row", ["EXM.;2027-01-15;C;1052.5;5.1;5.3", "EXM;2027-01-15;C;1.0525E+03;5.10E+00;53e-1"])
+@pytest.mark.parametrize("mark", ".,")
+def test_a_stray_full_stop_or_an_exponent_changes_nothing(tmp_path, row, mark):
+    name, rest = row.split(";", 1)
+    (chain,) = read(tmp_path, f"underlying;expiry;type;strike;bid;ask\n{name};{rest.replace('.', mark)}\n").chains
+    assert (chain.underlying, chain.markets) == ("EXM", {"EXM270115C01052500": (51_000, 53_000)})

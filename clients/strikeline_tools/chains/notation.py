@@ -40,7 +40,7 @@ def read_number(text: str, mark: str | None) -> Decimal | None:
     elif not _AMBIGUOUS.fullmatch(bare):
         mark = decimal_mark([bare])
     bare = bare.replace(_OTHER_MARK[mark or "."], "").replace(",", ".")
-    return Decimal(bare) if re.fullmatch(r"\d{1,9}\.?\d*|\.\d+", bare, re.ASCII) else None
+    return Decimal(bare) if re.fullmatch(r"(\d{1,9}\.?\d*|\.\d+)([eE][+-]?0?\d)?", bare, re.ASCII) else None
 
 
 def are_thousandths(strikes: set[str]) -> bool:

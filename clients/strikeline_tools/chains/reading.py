@@ -178,7 +178,7 @@ def _series_of(entry: Entry, mark: str | None, day_first: bool) -> str:
 
 def _class_of(named: str, root: str) -> str:
     """An adjusted root adds a digit to its stock's ticker."""
-    named = named.upper().lstrip("$^._").removesuffix(".X").replace("-", ".")
+    named = named.upper().lstrip("$^._").removesuffix(".X").replace("-", ".").rstrip(".")
     if not named or named == root or not root.startswith(re.sub(r"\W", "", named)):
         named = re.sub(r"(?<=[A-Z])\d$", "", root)
     return _INDEX_OF.get(named, named)

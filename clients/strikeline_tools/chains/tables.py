@@ -11,7 +11,7 @@ from strikeline_tools.chains.meanings import TICKER, Entry
 from strikeline_tools.chains.titles import Titles, is_dated
 
 _HAS_SYMBOL = re.compile(r"(?i)\d{6}[cp]\d|\d ?(?:[cp]|call|put)$|[cp] ?\$?[\d.]+(?: equity| index)?$|\(\w+\d{4}[a-x]")
-_NUMBER = re.compile(r"\$? ?[\d.,' \u00a0\u202f]*\d ?\$?")
+_NUMBER = re.compile(r"\$? ?[\d.,' \u00a0\u202f]*\d(?:[eE][+-]?0?\d)? ?\$?")
 _TOTAL = re.compile(r"(?i)(?:grand |sub)?totals?:?|sum:?|average:?")
 
 
